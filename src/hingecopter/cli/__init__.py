@@ -1,0 +1,1 @@
+"""The `hingecopter` command: one module for each subcommand."""
