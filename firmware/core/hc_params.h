@@ -1,0 +1,40 @@
+/* The parameters that the host uploads before it arms. Plain floats, in the order of the wire. */
+#ifndef HC_PARAMS_H
+#define HC_PARAMS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define HC_PERIOD 0.002f /* s between two calls of hc_core_step */
+#define HC_GRAVITY 9.81f /* m/s^2 */
+#define HC_PROPELLERS 4
+
+#define HC_PARAMS_PER_PAGE 6
+#define HC_PARAM_PAGES 3
+
+typedef struct {
+  float mount_yaw;         /* rad, the module's axes in the frame at hinge angle zero */
+  float lever;             /* m, a propeller's distance from the module's x and y axes */
+  float torque_per_thrust; /* m */
+  float hinge_inertia;     /* kg m^2 */
+  float max_thrust;        /* N, of one propeller */
+  float min_thrust;        /* N; the firmware turns a smaller request into zero */
+  float motor_lag;         /* s */
+  float vehicle_mass;      /* kg */
+  float tilt_inertia;      /* kg m^2, of the vehicle, as this module's thrust meets it */
+  float arm_length;        /* m, frame centre to module centre */
+  float hinge_law;         /* 0 state feedback, 1 the paper's PID */
+  float hinge_bandwidth;   /* rad/s */
+  float thrust_bandwidth;  /* rad/s */
+  float descent_speed;     /* m/s */
+  float gyro_noise;        /* rad/s, of one sample */
+  float spare[3];
+} hc_params_t;
+
+/* Whether every value is finite and within the range for which the core was written. */
+bool hc_params_valid(const hc_params_t *params);
+
+/* CRC-16/CCITT of the little-endian bytes. */
+uint16_t hc_params_checksum(const hc_params_t *params);
+
+#endif

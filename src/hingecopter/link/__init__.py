@@ -1,0 +1,1 @@
+"""What lies between the host and the world: packets, radios and motion capture."""

@@ -1,0 +1,52 @@
+"""The onboard core's parameters, derived from the platform and the gains."""
+
+from typing import NamedTuple
+
+from hingecopter.model.geometry import MOUNT_YAWS, vehicle_inertia
+from hingecopter.model.setup import FlightSetup
+
+
+class OnboardParameters(NamedTuple):
+    """Field for field the hc_params_t of firmware/core/hc_params.h, which gives the units."""
+
+    mount_yaw: float
+    lever: float
+    torque_per_thrust: float
+    hinge_inertia: float
+    max_thrust: float
+    min_thrust: float
+    motor_lag: float
+    vehicle_mass: float
+    tilt_inertia: float
+    arm_length: float
+    hinge_law: float
+    hinge_bandwidth: float
+    thrust_bandwidth: float
+    descent_speed: float
+    gyro_noise: float
+    spare_0: float = 0.0
+    spare_1: float = 0.0
+    spare_2: float = 0.0
+
+
+def onboard_parameters(setup: FlightSetup, module: int) -> OnboardParameters:
+    """What the host uploads to one module before it arms."""
+    platform, hinge = setup.platform, setup.gains.hinge
+    about_tangent = module % 2  # modules on the y axis roll the frame, those on x pitch it
+    return OnboardParameters(
+        mount_yaw=MOUNT_YAWS[module],
+        lever=platform.module.lever,
+        torque_per_thrust=platform.motor.torque_per_thrust,
+        hinge_inertia=platform.module.inertia[1],
+        max_thrust=platform.motor.max_thrust,
+        min_thrust=platform.motor.min_thrust,
+        motor_lag=platform.motor.lag,
+        vehicle_mass=platform.mass,
+        tilt_inertia=float(vehicle_inertia(platform)[about_tangent, about_tangent]),
+        arm_length=platform.frame.arm_length,
+        hinge_law=float(hinge.law == "pid"),
+        hinge_bandwidth=hinge.pid_bandwidth if hinge.law == "pid" else hinge.bandwidth,
+        thrust_bandwidth=hinge.thrust_bandwidth,
+        descent_speed=setup.safety.landing_speed,
+        gyro_noise=platform.sensors.gyro_noise,
+    )

@@ -1,0 +1,1 @@
+"""The vehicle, its configuration files and its reference trajectories."""

@@ -1,0 +1,107 @@
+"""The platform file: one description of the vehicle for controller, simulators and firmware."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from hingecopter.model.schema import NonNegative, Number, Positive, Section
+
+GRAVITY = 9.81  # m/s^2
+MODULES = 4
+PROPELLERS = 4
+
+
+def _physical(moments: tuple[float, float, float]) -> tuple[float, float, float]:
+    if 2 * max(moments) > sum(moments) * (1 + 1e-9):
+        raise ValueError("no rigid body has one moment of inertia above the sum of the other two")
+    return moments
+
+
+Inertia = Annotated[tuple[Positive, Positive, Positive], AfterValidator(_physical)]
+Delay = Annotated[NonNegative, Field(le=0.1)]
+MotorLag = Annotated[Number, Field(ge=0.005, le=0.5)]
+
+
+class Frame(Section):
+    """The central frame without its modules."""
+
+    mass: Annotated[Positive, Field(le=10)]  # kg
+    inertia: Inertia  # kg m^2, about the frame's x, y, z
+    arm_length: Annotated[Positive, Field(le=2)]  # m, frame centre to module centre
+    leg_length: Annotated[Positive, Field(le=1)] = 0.06  # m, height of the centre on the floor
+
+
+class Module(Section):
+    """One Crazyflie with its hinge."""
+
+    mass: Annotated[Positive, Field(le=1)]  # kg
+    inertia: Inertia  # kg m^2; y is the hinge axis
+    arm_length: Annotated[Positive, Field(le=0.3)]  # m, module centre to a motor
+    hinge_damping: NonNegative = 2e-6  # N m s
+
+    @property
+    def lever(self) -> float:
+        """Distance of a propeller from the module's x and y axes in m: the paper's b."""
+        return self.arm_length / math.sqrt(2)
+
+
+class Motor(Section):
+    """One motor with its propeller, and how Bitcraze's firmware drives it."""
+
+    max_thrust: Annotated[Positive, Field(le=1)]  # N, the most that we ask for
+    lag: MotorLag  # s, first order, on thrust
+    torque_per_thrust: Positive  # m
+    min_thrust: NonNegative = 0.0192  # N; the firmware turns a smaller request into zero
+    # Thrust in N as a cubic in motor voltage, constant term first.
+    thrust_curve: tuple[Number, Number, Number, Number] = (0.00673, 0.01012, 0.01026, 0.002836)
+    pwm_bits: Annotated[int, Field(ge=6, le=16)] = 8
+
+    @model_validator(mode="after")
+    def _leaves_a_range(self) -> Self:
+        if self.min_thrust > self.max_thrust / 4:
+            raise ValueError(
+                f"min_thrust {self.min_thrust} must be at most a quarter of "
+                f"max_thrust {self.max_thrust}"
+            )
+        return self
+
+
+class Sensors(Section):
+    """Standard deviations of what the simulator adds to each sample."""
+
+    gyro_noise: NonNegative = 0.02  # rad/s
+    gyro_bias: NonNegative = 0.005  # rad/s, drawn once a flight
+    accelerometer_noise: NonNegative = 0.3  # m/s^2
+    accelerometer_bias: NonNegative = 0.05  # m/s^2, drawn once a flight
+    mocap_position_noise: NonNegative = 0.0003  # m
+    mocap_attitude_noise: NonNegative = 0.002  # rad
+
+
+class Delays(Section):
+    """The loop's transport delay, in its two parts."""
+
+    mocap: Delay = 0.01  # s, exposure to arrival at the host
+    radio: Delay = 0.01  # s, one way
+
+
+class Platform(Section):
+    """The vehicle as the controller believes it to be."""
+
+    version: Literal[1] = 1
+    name: str = "unnamed"
+    frame: Frame
+    module: Module
+    motor: Motor
+    sensors: Sensors = Sensors()
+    delay: Delays = Delays()
+
+    @property
+    def mass(self) -> float:
+        """Mass of the whole vehicle in kg."""
+        return self.frame.mass + MODULES * self.module.mass
+
+    @property
+    def weight(self) -> float:
+        """Weight of the whole vehicle in N."""
+        return self.mass * GRAVITY

@@ -1,0 +1,59 @@
+"""A simulated flight. Its times count from the start of the trajectory, after any take-off."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from hingecopter.model.platform import MotorLag
+from hingecopter.model.schema import Fraction, Index, NonNegative, Number, Positive, Section
+from hingecopter.model.setup import FlightSetup
+from hingecopter.model.trajectory import TrajectorySpec
+
+MAX_DURATION = 7200.0  # s
+MAX_EVENTS = 1000
+
+Scale = Annotated[Number, Field(ge=0.2, le=5)]
+Offset = Annotated[Number, Field(ge=-0.1, le=0.1)]
+
+
+class Failure(Section):
+    """Propellers of one module that fail together."""
+
+    t: NonNegative  # s
+    module: Index
+    propellers: Annotated[tuple[Index, ...], Field(min_length=1, max_length=4)]
+    mode: Literal["stop", "lost"] = "stop"  # spins down, or is gone at once
+    effectiveness: Annotated[Fraction, Field(lt=1)] = 0.0  # the share of thrust that is left
+
+
+class Outage(Section):
+    """A link that carries nothing for a while."""
+
+    t: NonNegative  # s
+    duration: Positive  # s
+    link: Literal["mocap", "radio0", "radio1", "radio2", "radio3"]
+
+
+class PlantErrors(Section):
+    """How the vehicle differs from what the controller believes."""
+
+    mass_scale: Scale = 1.0  # of every mass and inertia
+    thrust_scale: Scale = 1.0
+    motor_lag: MotorLag | None = None  # s
+    delay: Annotated[NonNegative, Field(le=0.2)] | None = None  # s, mocap and radio together
+    com_offset: tuple[Offset, Offset, Offset] = (0.0, 0.0, 0.0)  # m, of the whole vehicle
+    battery_voltage: Annotated[Number, Field(ge=2.5, le=4.4)] = 4.1  # V, without load, at first
+    battery_drain: NonNegative = 0.0  # V/s while the motors turn
+
+
+class Scenario(FlightSetup):
+    """A scenario with every file that it names read in, so that its dump stands alone."""
+
+    duration: Annotated[Positive, Field(le=MAX_DURATION)]  # s
+    trajectory: TrajectorySpec
+    start: Literal["air", "ground"] = "air"
+    failures: Annotated[tuple[Failure, ...], Field(max_length=MAX_EVENTS)] = ()
+    outages: Annotated[tuple[Outage, ...], Field(max_length=MAX_EVENTS)] = ()
+    packet_loss: Fraction = 0.0  # on every radio, each way
+    plant: PlantErrors = PlantErrors()
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0

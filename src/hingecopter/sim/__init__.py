@@ -1,0 +1,1 @@
+"""The simulated world: physics, four Crazyflies around the C core, mocap and radio links."""

@@ -1,0 +1,53 @@
+"""The interface to a physics engine: five bodies, four hinges, 16 thrusts and a floor at z = 0."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from hingecopter.control.signals import FrameState
+from hingecopter.model.geometry import Array
+from hingecopter.model.platform import Platform
+from hingecopter.model.rotations import Vector, scale
+from hingecopter.model.scenario import PlantErrors
+
+PHYSICS_STEP = 0.002  # s, also the period of the onboard core
+
+
+class Truth(NamedTuple):
+    """The true state, for sensor models and for judging a flight; never for a controller."""
+
+    frame: FrameState  # of the frame's geometric centre
+    hinge_angles: tuple[float, ...]  # rad, not wrapped
+
+
+class Plant(Protocol):
+    """A physics engine. Both arrays keep their memory for life: C code holds pointers to them."""
+
+    # (16,) N, module by module, written before each step. Each acts at its propeller along the
+    # module's z, with its drag torque.
+    thrusts: Array
+    # (4, 6), read after each step: angular velocity (rad/s) and specific force (m/s^2) at each
+    # module's centre, in its own axes, free of noise.
+    imu: Array
+
+    def reset(self, frame: FrameState, hinge_angles: Sequence[float]) -> None:
+        """Put the vehicle at rest at a pose. Called once, before the first step."""
+
+    def step(self) -> None:
+        """Advance by PHYSICS_STEP."""
+
+    def truth(self) -> Truth:
+        """The state after the last step."""
+
+    def touches_floor(self) -> bool:
+        """Whether any part of the vehicle was on the floor in the last step."""
+
+    def show_failure(self, module: int, propeller: int) -> None:
+        """Mark a propeller as failed, if there is a picture."""
+
+    def close(self) -> None:
+        """Release the engine."""
+
+
+def frame_com(platform: Platform, errors: PlantErrors) -> Vector:
+    """Where the bare frame's centre of mass must be (m) to move the vehicle's by `com_offset`."""
+    return scale(errors.com_offset, platform.mass / platform.frame.mass)
