@@ -1,0 +1,174 @@
+"""The vehicle and its world as SDF, for Gazebo Harmonic."""
+
+from xml.etree.ElementTree import Element, SubElement
+
+from hingecopter.model.bodies import (
+    FRAME_LINK,
+    HINGE_AXIS,
+    Body,
+    Colour,
+    Shape,
+    all_bodies,
+    document,
+    hinge_joint,
+    inertia_entries,
+    numbers,
+    shape_entries,
+)
+from hingecopter.model.platform import GRAVITY, Platform
+from hingecopter.model.rotations import IDENTITY, ZERO, Quaternion, Vector, add, from_rpy
+from hingecopter.model.shape import FLOOR_FRICTION
+
+MODEL = "hingecopter"
+WORLD = "hingecopter_room"
+
+_VERSION = "1.9"
+_FLOOR_COLOUR: Colour = (0.85, 0.85, 0.82, 1.0)
+_CAMERA_OFFSET: Vector = (-0.7, -0.7, 0.55)  # m, from the vehicle
+_CAMERA_RPY = (0.0, 0.35, 0.785)
+_GUI_PLUGINS = ("GzSceneManager", "InteractiveViewControl", "CameraTracking")
+
+
+def model_sdf(platform: Platform, mass_scale: float = 1.0, frame_com: Vector = ZERO) -> str:
+    """The vehicle alone, without plugins, for use in another world."""
+    root = Element("sdf", version=_VERSION)
+    _vehicle(root, platform, mass_scale, frame_com)
+    return document(root)
+
+
+def world_sdf(
+    platform: Platform,
+    *,
+    step: float,
+    system: str,
+    position: Vector,
+    orientation: Quaternion = IDENTITY,
+    mass_scale: float = 1.0,
+    frame_com: Vector = ZERO,
+) -> str:
+    """A floor and the vehicle, which the Python module `system` drives in steps of `step` s."""
+    root = Element("sdf", version=_VERSION)
+    world = SubElement(root, "world", name=WORLD)
+    # A factor of zero lifts Gazebo's own pacing: the system holds it to the simulator's pace.
+    physics = SubElement(world, "physics", name="lock_step", type="dart")
+    _fields(physics, max_step_size=numbers(step), real_time_factor="0")
+    _fields(world, gravity=numbers(0, 0, -GRAVITY))
+    _system(world, "physics", "Physics")
+    _system(world, "scene-broadcaster", "SceneBroadcaster")
+    _system(world, "user-commands", "UserCommands")
+    _room(world)
+    _window(world, position)
+    vehicle = _vehicle(world, platform, mass_scale, frame_com)
+    _pose(vehicle, position, orientation)
+    _fields(_system(vehicle, "python-system-loader", "PythonSystemLoader"), module_name=system)
+    return document(root)
+
+
+def _vehicle(parent: Element, platform: Platform, mass_scale: float, frame_com: Vector) -> Element:
+    model = SubElement(parent, "model", name=MODEL, canonical_link=FRAME_LINK)
+    frame, *modules = all_bodies(platform, mass_scale, frame_com)
+    _link(model, frame)
+    for module, body in enumerate(modules):
+        _link(model, body)
+        joint = SubElement(model, "joint", name=hinge_joint(module), type="revolute")
+        _fields(joint, parent=FRAME_LINK, child=body.name)
+        axis = _fields(SubElement(joint, "axis"), xyz=numbers(*HINGE_AXIS))
+        _fields(SubElement(axis, "dynamics"), damping=numbers(platform.module.hinge_damping))
+    return model
+
+
+def _link(model: Element, body: Body) -> None:
+    link = SubElement(model, "link", name=body.name)
+    _pose(link, body.position, from_rpy(0, 0, body.yaw))
+    inertial = SubElement(link, "inertial")
+    _pose(inertial, body.com)
+    _fields(inertial, mass=numbers(body.mass))
+    _fields(SubElement(inertial, "inertia"), **inertia_entries(body))
+    for shape in body.collisions:
+        _friction(_shape(link, "collision", shape))
+    for shape in body.visuals:
+        _material(_shape(link, "visual", shape), shape.colour)
+
+
+def _shape(link: Element, tag: str, shape: Shape) -> Element:
+    element = SubElement(link, tag, name=shape.name)
+    _pose(element, shape.position, from_rpy(0, 0, shape.yaw))
+    _fields(_nested(element, "geometry", shape.kind), **shape_entries(shape))
+    return element
+
+
+def _room(world: Element) -> None:
+    light = SubElement(world, "light", name="ceiling", type="directional")
+    _fields(light, cast_shadows="true", diffuse="0.9 0.9 0.9 1", direction="0.2 0.1 -1")
+    floor = _fields(SubElement(world, "model", name="floor"), static="true")
+    link = SubElement(floor, "link", name="floor")
+    collision = SubElement(link, "collision", name="collision")
+    visual = SubElement(link, "visual", name="visual")
+    for element in (collision, visual):
+        _fields(_nested(element, "geometry", "plane"), normal="0 0 1", size="40 40")
+    _friction(collision)
+    _material(visual, _FLOOR_COLOUR)
+
+
+def _window(world: Element, vehicle: Vector) -> None:
+    """Gazebo's default camera is 8 m away, where a vehicle of this size is a dot."""
+    gui = SubElement(world, "gui")
+    camera = numbers(*add(vehicle, _CAMERA_OFFSET), *_CAMERA_RPY)
+    view = _gui_plugin(gui, "MinimalScene", state="docked")
+    _fields(view, engine="ogre2", scene="scene", camera_pose=camera)
+    _fields(view, ambient_light="0.5 0.5 0.5", background_color="0.7 0.75 0.8")
+    _fields(SubElement(view, "camera_clip"), near="0.02", far="100")
+    for name in _GUI_PLUGINS:
+        _gui_plugin(gui, name, width=5, height=5)
+    control = _gui_plugin(gui, "WorldControl", width=121, height=72, corner="left")
+    _fields(control, play_pause="true", step="true", start_paused="true", use_event="true")
+    stats = _gui_plugin(gui, "WorldStats", width=290, height=110, corner="right")
+    _fields(stats, sim_time="true", real_time="true", real_time_factor="true")
+
+
+def _gui_plugin(
+    gui: Element, name: str, state: str = "floating", corner: str | None = None, **size: float
+) -> Element:
+    plugin = SubElement(gui, "plugin", filename=name, name=name)
+    card = _fields(SubElement(plugin, "gz-gui"), title=name)
+    properties = [("string", "state", state), ("bool", "showTitleBar", "false")]
+    properties += [("double", key, numbers(value)) for key, value in size.items()]
+    for kind, key, value in properties:
+        SubElement(card, "property", type=kind, key=key).text = value
+    if corner:
+        SubElement(card, "property", type="double", key="z").text = "1"
+        anchors = SubElement(card, "anchors", target="MinimalScene")
+        for side in (corner, "bottom"):
+            SubElement(anchors, "line", own=side, target=side)
+    return plugin
+
+
+def _system(parent: Element, library: str, name: str) -> Element:
+    return SubElement(
+        parent, "plugin", filename=f"gz-sim-{library}-system", name=f"gz::sim::systems::{name}"
+    )
+
+
+def _friction(collision: Element) -> None:
+    mu = numbers(FLOOR_FRICTION)
+    _fields(_nested(collision, "surface", "friction", "ode"), mu=mu, mu2=mu)
+
+
+def _material(visual: Element, colour: Colour) -> None:
+    _fields(SubElement(visual, "material"), ambient=numbers(*colour), diffuse=numbers(*colour))
+
+
+def _pose(parent: Element, position: Vector, orientation: Quaternion = IDENTITY) -> None:
+    SubElement(parent, "pose", rotation_format="quat_xyzw").text = numbers(*position, *orientation)
+
+
+def _nested(parent: Element, *tags: str) -> Element:
+    for tag in tags:
+        parent = SubElement(parent, tag)
+    return parent
+
+
+def _fields(element: Element, /, **texts: str) -> Element:
+    for tag, text in texts.items():
+        SubElement(element, tag).text = text
+    return element

@@ -1,0 +1,1 @@
+"""Gazebo Harmonic as the physics engine: `plant` is the entry point."""
