@@ -1,0 +1,3 @@
+# What the allocator may ask of one module.
+
+float64 max_thrust  # N, along the module's z
