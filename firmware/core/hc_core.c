@@ -1,0 +1,246 @@
+#include "hc_core.h"
+
+#include <string.h>
+
+#define MAX_BLINDNESS 0.05f     /* s */
+#define MAX_RATE 40.0f          /* rad/s, past the gyro's range */
+#define MAX_FORCE 250.0f        /* m/s^2, past the accelerometer's range */
+#define MAX_EXTRAPOLATION 0.02f /* s for which the feed-forward rate moves the target */
+#define MAX_SPIN 0.3f           /* of max_thrust, on the bench */
+
+static const float WHOLE[HC_PROPELLERS] = {1.0f, 1.0f, 1.0f, 1.0f};
+
+void hc_core_init(hc_core_t *core) {
+  memset(core, 0, sizeof *core);
+  hc_navigation_init(&core->navigation);
+  hc_detector_init(&core->detector);
+}
+
+static bool is_airborne(const hc_core_t *core) {
+  return core->state == HC_STATE_FLYING || core->state == HC_STATE_DESCENDING;
+}
+
+bool hc_core_wants_arming(const hc_core_t *core) {
+  return core->state == HC_STATE_ARMED || is_airborne(core);
+}
+
+void hc_core_announce(hc_core_t *core, int propeller, float effectiveness) {
+  hc_detector_announce(&core->detector, propeller, effectiveness);
+}
+
+static void switch_off(hc_core_t *core) {
+  if (hc_core_wants_arming(core)) {
+    core->state = HC_STATE_OFF;
+  }
+}
+
+/* The host is gone or has given up. A descent, once begun, is never handed back. */
+static void lose_host(hc_core_t *core) {
+  if (core->state == HC_STATE_FLYING && !core->taking_over) {
+    core->state = HC_STATE_DESCENDING;
+    const float moved = core->navigation.velocity.z * core->silence;
+    hc_descent_begin(&core->descent, &core->params,
+                     hc_clip(core->setpoint.height + moved, 0.0f, 12.0f));
+  } else if (core->state != HC_STATE_DESCENDING) {
+    switch_off(core);
+  }
+}
+
+static void obey(hc_core_t *core, const hc_setpoint_t *setpoint) {
+  const hc_order_t order = setpoint->order;
+  if (order == HC_ORDER_STOP) {
+    switch_off(core);
+  } else if (order == HC_ORDER_FLY && core->state == HC_STATE_ARMED) {
+    core->state = HC_STATE_FLYING;
+    core->taking_over = true;
+  } else if (order == HC_ORDER_ARM && core->state == HC_STATE_OFF && core->may_arm) {
+    core->state = HC_STATE_ARMED;
+    hc_detector_init(&core->detector);
+  } else if (order == HC_ORDER_IDLE || order == HC_ORDER_DESCEND ||
+             (order != HC_ORDER_FLY && is_airborne(core))) {
+    lose_host(core);
+  }
+  core->may_arm = order == HC_ORDER_IDLE && core->state == HC_STATE_OFF;
+
+  if (core->state != HC_STATE_DESCENDING) {
+    core->setpoint = *setpoint;
+    core->setpoint_is_new = true;
+  }
+}
+
+static void store_page(hc_core_t *core, const hc_param_page_t *page) {
+  if (core->state != HC_STATE_UNCONFIGURED && core->state != HC_STATE_OFF) {
+    return;
+  }
+  memcpy((char *)&core->upload + page->page * sizeof page->values, page->values,
+         sizeof page->values);
+  core->upload_mask |= (uint8_t)(1u << page->page);
+  core->may_arm = false;
+  if (core->upload_mask == (1u << HC_PARAM_PAGES) - 1 && hc_params_valid(&core->upload)) {
+    core->params = core->upload;
+    core->checksum = hc_params_checksum(&core->params);
+    core->state = HC_STATE_OFF;
+    memset(&core->motors, 0, sizeof core->motors);
+  }
+}
+
+bool hc_core_receive(hc_core_t *core, const uint8_t *data, size_t size) {
+  hc_setpoint_t setpoint;
+  hc_param_page_t page;
+  core->answer_due = true; /* even to a stranger, who can then name our version */
+  if (hc_decode_setpoint(data, size, &setpoint)) {
+    core->sequence = setpoint.sequence;
+    obey(core, &setpoint);
+    return true;
+  }
+  if (hc_decode_param_page(data, size, &page)) {
+    core->sequence = page.sequence;
+    store_page(core, &page);
+    return true;
+  }
+  return false;
+}
+
+static void sense(hc_core_t *core, const hc_input_t *input) {
+  bool plausible = true;
+  for (int i = 0; i < 3; i++) {
+    plausible = plausible && fabsf(input->gyro[i]) < MAX_RATE && fabsf(input->accel[i]) < MAX_FORCE;
+  }
+  if (plausible) {
+    core->input = *input;
+    core->blindness = 0.0f;
+  } else if ((core->blindness += HC_PERIOD) > MAX_BLINDNESS) {
+    switch_off(core);
+  }
+  if (input->locked && core->state != HC_STATE_UNCONFIGURED) {
+    core->state = HC_STATE_LOCKED;
+    core->may_arm = false;
+  } else if (core->state == HC_STATE_LOCKED) {
+    core->state = HC_STATE_OFF;
+  }
+  const float *gyro = core->input.gyro, *accel = core->input.accel;
+  hc_navigation_predict(&core->navigation, hc_vec(gyro[0], gyro[1], gyro[2]),
+                        hc_vec(accel[0], accel[1], accel[2]));
+}
+
+static void take_setpoint(hc_core_t *core) {
+  const hc_setpoint_t *setpoint = &core->setpoint;
+  const hc_quat_t mount = hc_multiply(setpoint->frame, hc_about_z(core->params.mount_yaw));
+  if (core->state == HC_STATE_FLYING) {
+    hc_navigation_correct(&core->navigation, mount, setpoint->velocity, core->silence);
+  } else {
+    hc_navigation_align(&core->navigation, mount);
+  }
+  core->hinge_angle =
+      -hc_navigation_angle_to(&core->navigation, hc_rotate(mount, hc_vec(0.0f, 0.0f, 1.0f)));
+  /* A direction in the world stays right while packets are missing and the frame turns. */
+  const float angle = setpoint->hinge_angle;
+  core->target = (hc_target_t){hc_rotate(mount, hc_vec(sinf(angle), 0.0f, cosf(angle))),
+                               setpoint->hinge_rate, setpoint->thrust, setpoint->torque_x,
+                               setpoint->torque_z};
+  for (int j = 0; j < HC_PROPELLERS; j++) {
+    if (setpoint->announced_mask >> j & 1) {
+      hc_core_announce(core, j, 0.0f);
+    }
+  }
+  core->setpoint_is_new = false;
+  core->silence = 0.0f;
+}
+
+static const float *believed_effectiveness(const hc_core_t *core) {
+  return core->setpoint.mixer == HC_MIXER_BLIND ? WHOLE : core->detector.working;
+}
+
+static void fly(hc_core_t *core, hc_shares_t modelled, float commands[]) {
+  const hc_params_t *params = &core->params;
+  const hc_target_t *target = &core->target;
+  if (core->setpoint.detect) {
+    hc_detector_observe(&core->detector, params,
+                        (hc_evidence_t){core->navigation.rate.y, core->input.accel[2],
+                                        modelled.thrust, modelled.hinge, core->hinge.disturbance});
+  }
+  const float error = hc_navigation_angle_to(&core->navigation, target->direction) +
+                      target->rate * hc_min(core->silence, MAX_EXTRAPOLATION);
+  const float rate = core->silence < 2.0f * MAX_EXTRAPOLATION ? target->rate : 0.0f;
+  hc_shares_t demand = hc_motors_lead(
+      &core->motors, params,
+      hc_shares_for(params, target->thrust, target->torque_x, target->torque_z));
+  demand.hinge = hc_hinge_control(&core->hinge, params, error, rate);
+  core->saturated =
+      hc_mix(params, core->setpoint.mixer, believed_effectiveness(core), demand, commands);
+  hc_detector_probe(&core->detector, params, commands);
+}
+
+void hc_core_step(hc_core_t *core, const hc_input_t *input, float thrusts[HC_PROPELLERS]) {
+  const hc_params_t *params = &core->params;
+  memset(thrusts, 0, HC_PROPELLERS * sizeof *thrusts);
+  sense(core, input);
+  if (core->state == HC_STATE_UNCONFIGURED) {
+    return;
+  }
+
+  core->silence = hc_min(core->silence + HC_PERIOD, 2.0f * HC_LINK_TIMEOUT);
+  if (core->setpoint_is_new) {
+    take_setpoint(core);
+  } else if (core->silence > HC_LINK_TIMEOUT) {
+    lose_host(core);
+  }
+  if (core->state == HC_STATE_FLYING) {
+    hc_descent_prepare(&core->descent, params, &core->navigation, &core->target, core->taking_over);
+    core->taking_over = false;
+  } else if (core->state == HC_STATE_DESCENDING &&
+             !hc_descent_step(&core->descent, params, &core->navigation, &core->target)) {
+    switch_off(core);
+  }
+
+  const hc_shares_t modelled = hc_shares_of(core->motors.thrusts);
+  hc_hinge_observe(&core->hinge, params, core->navigation.rate.y, modelled.hinge);
+  core->saturated = false;
+  if (is_airborne(core) && core->target.thrust > 0.0f &&
+      hc_keeps_hinge(believed_effectiveness(core))) {
+    fly(core, modelled, thrusts);
+  } else {
+    hc_detector_pause(&core->detector);
+    core->hinge.integral = 0.0f;
+  }
+  if (core->state == HC_STATE_ARMED && core->setpoint.order == HC_ORDER_SPIN) {
+    for (int j = 0; j < HC_PROPELLERS; j++) {
+      thrusts[j] = hc_min(core->setpoint.thrust, MAX_SPIN * params->max_thrust);
+    }
+  }
+  hc_motors_drive(&core->motors, params, believed_effectiveness(core), thrusts);
+  hc_detector_note(&core->detector, thrusts);
+
+  /* Last of all, so that an injected failure is as much of a surprise as a real one. */
+  for (int j = 0; j < HC_PROPELLERS; j++) {
+    if (core->setpoint.cut_mask >> j & 1) {
+      thrusts[j] = 0.0f;
+    }
+  }
+}
+
+size_t hc_core_telemetry(hc_core_t *core, uint8_t out[HC_MAX_PACKET]) {
+  if (!core->answer_due) {
+    return 0;
+  }
+  core->answer_due = false;
+  hc_telemetry_t telemetry = {
+      .sequence = core->sequence,
+      .state = core->state,
+      .probing = core->detector.probing,
+      .saturated = core->saturated,
+      .hinge_angle = core->hinge_angle,
+      .torque = hc_torque_of(&core->params, hc_shares_of(core->motors.thrusts)),
+      .battery_voltage = core->input.battery_voltage,
+      .checksum = core->checksum,
+      .specific_force = hc_vec(core->input.accel[0], core->input.accel[1], core->input.accel[2]),
+      .angular_velocity = hc_vec(core->input.gyro[0], core->input.gyro[1], core->input.gyro[2]),
+  };
+  for (int j = 0; j < HC_PROPELLERS; j++) {
+    telemetry.effectiveness[j] = core->detector.effectiveness[j];
+    if (core->state != HC_STATE_UNCONFIGURED) {
+      telemetry.thrust_shares[j] = core->motors.thrusts[j] / core->params.max_thrust;
+    }
+  }
+  return hc_encode_telemetry(&telemetry, out);
+}

@@ -1,0 +1,65 @@
+/* The onboard law of one module: the same code in the Crazyflie and in every simulation.
+ *
+ * No heap, no doubles, no clock: call hc_core_step every HC_PERIOD. Not thread-safe.
+ */
+#ifndef HC_CORE_H
+#define HC_CORE_H
+
+#include "hc_descent.h"
+#include "hc_detector.h"
+#include "hc_motors.h"
+
+#define HC_LINK_TIMEOUT 0.25f /* s without a setpoint, after which a flying module descends */
+
+typedef struct {
+  float gyro[3];         /* rad/s, module axes */
+  float accel[3];        /* m/s^2, module axes; +z at rest */
+  float battery_voltage; /* V */
+  bool locked;           /* Bitcraze's supervisor holds the motors off */
+} hc_input_t;
+
+typedef struct {
+  hc_state_t state;
+  hc_params_t params;
+  hc_params_t upload; /* pages as they arrive */
+  uint8_t upload_mask;
+  uint16_t checksum;
+
+  hc_setpoint_t setpoint;
+  bool setpoint_is_new;
+  bool may_arm;     /* the last order was IDLE, with the motors off */
+  bool taking_over; /* the first step of a flight */
+  float silence;    /* s since the last setpoint */
+  float blindness;  /* s since the last finite IMU sample */
+  uint8_t sequence; /* of the last packet */
+  bool answer_due;
+
+  hc_input_t input; /* the last finite one */
+  hc_navigation_t navigation;
+  hc_hinge_t hinge;
+  hc_motors_t motors;
+  hc_detector_t detector;
+  hc_descent_t descent;
+  hc_target_t target;
+  float hinge_angle; /* rad, estimated when the last setpoint came */
+  bool saturated;
+} hc_core_t;
+
+void hc_core_init(hc_core_t *core);
+
+/* Takes any bytes. Returns false, and changes nothing but the due answer, if they are not ours. */
+bool hc_core_receive(hc_core_t *core, const uint8_t *data, size_t size);
+
+/* Thrusts are in N, each zero or within [min_thrust, max_thrust]. */
+void hc_core_step(hc_core_t *core, const hc_input_t *input, float thrusts[HC_PROPELLERS]);
+
+/* The answer to the last packet, once. Returns its size, or 0 if none is due. Answering instead of
+ * streaming keeps a slow link from queueing stale telemetry. */
+size_t hc_core_telemetry(hc_core_t *core, uint8_t out[HC_MAX_PACKET]);
+
+bool hc_core_wants_arming(const hc_core_t *core);
+
+/* Tells the module of a failure, as the paper assumes. */
+void hc_core_announce(hc_core_t *core, int propeller, float effectiveness);
+
+#endif

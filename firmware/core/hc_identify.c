@@ -1,0 +1,106 @@
+#include "hc_identify.h"
+
+#include <string.h>
+
+#define N HC_ID_STATES
+#define E HC_ID_EFFECTIVENESS
+
+#define EFFECTIVENESS_PRIOR 0.5f
+#define POLE_PRIOR 0.3f
+#define TORQUE_PRIOR 0.3f   /* of max_thrust */
+#define TORQUE_NOISE 0.001f /* of max_thrust, each step */
+/* A lost propeller is a jump in torque, which the gyro's filter smears over the first steps. */
+#define SETTLING_STEPS 4
+#define SETTLING_NOISE 0.05f
+#define MIN_GYRO_NOISE 0.02f /* rad/s; below it, the model's errors would pass for information */
+
+static const float SIDE[HC_PROPELLERS] = {-1.0f, 1.0f, 1.0f, -1.0f};
+
+static float square(float value) { return value * value; }
+
+static float gyro_variance(const hc_params_t *params) {
+  return square(hc_max(params->gyro_noise, MIN_GYRO_NOISE));
+}
+
+void hc_identify_start(hc_identify_t *f, const hc_params_t *params, float gyro, float torque,
+                       float bias, const float effectiveness[HC_PROPELLERS]) {
+  memset(f, 0, sizeof *f);
+  f->bias = bias;
+  f->state[HC_ID_RATE] = gyro;
+  f->state[HC_ID_TORQUE] = torque;
+  f->state[HC_ID_POLE] = 1.0f;
+  f->covariance[HC_ID_RATE][HC_ID_RATE] = gyro_variance(params);
+  f->covariance[HC_ID_TORQUE][HC_ID_TORQUE] = square(TORQUE_PRIOR * params->max_thrust);
+  f->covariance[HC_ID_POLE][HC_ID_POLE] = square(POLE_PRIOR);
+  for (int j = 0; j < HC_PROPELLERS; j++) {
+    f->state[E + j] = effectiveness[j];
+    f->covariance[E + j][E + j] = square(EFFECTIVENESS_PRIOR * effectiveness[j]);
+  }
+}
+
+static void predict(hc_identify_t *f, const hc_params_t *params, const float commands[]) {
+  const float weight = HC_PERIOD / params->motor_lag;
+  const float to_rate = HC_PERIOD * hc_hinge_gain(params);
+  float *x = f->state;
+  float(*P)[N] = f->covariance;
+
+  /* Only the rows of rate and torque differ from the identity. This is the torque's. */
+  float row[N] = {0.0f, 1.0f - weight * x[HC_ID_POLE], -weight * x[HC_ID_TORQUE]};
+  float torque = row[HC_ID_TORQUE] * x[HC_ID_TORQUE] + weight * f->bias;
+  for (int j = 0; j < HC_PROPELLERS; j++) {
+    row[E + j] = weight * SIDE[j] * commands[j];
+    torque += row[E + j] * x[E + j];
+  }
+  x[HC_ID_RATE] += to_rate * x[HC_ID_TORQUE];
+  x[HC_ID_TORQUE] = torque;
+
+  for (int i = 0; i < N; i++) { /* P = F P */
+    float sum = 0.0f;
+    for (int k = 0; k < N; k++) {
+      sum += row[k] * P[k][i];
+    }
+    P[HC_ID_RATE][i] += to_rate * P[HC_ID_TORQUE][i];
+    P[HC_ID_TORQUE][i] = sum;
+  }
+  for (int i = 0; i < N; i++) { /* P = P F' */
+    float sum = 0.0f;
+    for (int k = 0; k < N; k++) {
+      sum += P[i][k] * row[k];
+    }
+    P[i][HC_ID_RATE] += to_rate * P[i][HC_ID_TORQUE];
+    P[i][HC_ID_TORQUE] = sum;
+  }
+  const float noise = f->steps < SETTLING_STEPS ? SETTLING_NOISE : TORQUE_NOISE;
+  P[HC_ID_TORQUE][HC_ID_TORQUE] += square(noise * params->max_thrust);
+}
+
+float hc_identify_step(hc_identify_t *f, const hc_params_t *params, float gyro,
+                       const float commands[HC_PROPELLERS]) {
+  predict(f, params, commands);
+  f->steps++;
+
+  float column[N];
+  memcpy(column, f->covariance[HC_ID_RATE], sizeof column);
+  const float variance = hc_max(column[HC_ID_RATE], 0.0f) + gyro_variance(params);
+  const float surprise = gyro - f->state[HC_ID_RATE];
+  for (int i = 0; i < N; i++) {
+    const float gain = column[i] / variance;
+    f->state[i] += gain * surprise;
+    for (int k = 0; k <= i; k++) {
+      f->covariance[i][k] -= gain * column[k];
+      f->covariance[k][i] = f->covariance[i][k];
+    }
+  }
+  f->state[HC_ID_POLE] = hc_clip(f->state[HC_ID_POLE], 0.3f, 3.0f);
+  return square(surprise) / variance;
+}
+
+float hc_identify_deviation(const hc_identify_t *f, const float weights[HC_PROPELLERS]) {
+  float variance = 0.0f;
+  for (int i = 0; i < HC_PROPELLERS; i++) {
+    for (int k = 0; k < HC_PROPELLERS; k++) {
+      variance += weights[i] * f->covariance[E + i][E + k] * weights[k];
+    }
+  }
+  return sqrtf(hc_max(variance, 0.0f));
+}

@@ -1,0 +1,21 @@
+/* A model of the four motors, which have no sensors. */
+#ifndef HC_MOTORS_H
+#define HC_MOTORS_H
+
+#include "hc_mixer.h"
+
+typedef struct {
+  float thrusts[HC_PROPELLERS]; /* N, what each propeller should be giving now */
+  float owed[HC_PROPELLERS];    /* N, asked for below the firmware's minimum and not yet given */
+} hc_motors_t;
+
+/* The demand that moves thrust and spreads to `wanted` at the thrust bandwidth, not at the
+ * motors' own. */
+hc_shares_t hc_motors_lead(const hc_motors_t *motors, const hc_params_t *params,
+                           hc_shares_t wanted);
+
+/* Makes each command zero or within [min_thrust, max_thrust], and steps the model with it. */
+void hc_motors_drive(hc_motors_t *motors, const hc_params_t *params,
+                     const float effectiveness[HC_PROPELLERS], float commands[HC_PROPELLERS]);
+
+#endif

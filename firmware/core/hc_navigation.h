@@ -1,0 +1,42 @@
+/* The module's attitude and velocity in the world, from its IMU and what the host knows.
+ *
+ * The host knows where the hinge axis points, which fixes two axes of the attitude. The third,
+ * the turn about the hinge, has no sensor. An error in it tips the measured specific force, so the
+ * integrated velocity drifts from the host's; that drift corrects it. Unlike a filter that takes
+ * the accelerometer for gravity, this stays true while the vehicle accelerates.
+ */
+#ifndef HC_NAVIGATION_H
+#define HC_NAVIGATION_H
+
+#include "hc_math.h"
+#include "hc_params.h"
+
+typedef struct {
+  hc_quat_t attitude;    /* module to world */
+  hc_vec_t velocity;     /* m/s, world */
+  hc_vec_t acceleration; /* m/s^2, world, of the last sample */
+  hc_vec_t rate;         /* rad/s, module axes, without the gyro's bias */
+  hc_vec_t gyro_bias;    /* rad/s */
+  hc_vec_t force;        /* m/s^2, module axes: the specific force, smoothed */
+  float vertical_bias;   /* m/s^2, of the accelerometer along the world's z */
+} hc_navigation_t;
+
+void hc_navigation_init(hc_navigation_t *navigation);
+
+/* One IMU sample. */
+void hc_navigation_predict(hc_navigation_t *navigation, hc_vec_t gyro, hc_vec_t specific_force);
+
+/* At rest: takes the attitude straight from the mount's (module to world at hinge angle zero) and
+ * from gravity. */
+void hc_navigation_align(hc_navigation_t *navigation, hc_quat_t mount);
+
+/* In flight: corrects with the mount's attitude and the module's velocity from the host,
+ * `interval` seconds after the last correction. */
+void hc_navigation_correct(hc_navigation_t *navigation, hc_quat_t mount, hc_vec_t velocity,
+                           float interval);
+
+/* The turn about the hinge (rad) that would point the thrust as near as it can to a direction in
+ * the world. */
+float hc_navigation_angle_to(const hc_navigation_t *navigation, hc_vec_t direction);
+
+#endif
