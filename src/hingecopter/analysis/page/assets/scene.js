@@ -1,0 +1,84 @@
+// A small perspective renderer: lines and flat shapes in a z-up world, painted from far to near.
+
+const add = (a, b, factor = 1) => [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]];
+const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+
+/** `vector` turned by the quaternion (x, y, z, w). */
+function rotate(quaternion, vector) {
+  const half = cross(quaternion, vector);
+  return add(add(vector, half, 2 * quaternion[3]), cross(quaternion, half), 2);
+}
+
+function circle(centre, radius, corners = 24) {
+  return Array.from({ length: corners }, (_, i) => {
+    const angle = (2 * Math.PI * i) / corners;
+    return add(centre, [Math.cos(angle), Math.sin(angle), 0], radius);
+  });
+}
+
+class Scene {
+  /** The camera looks at `target`, and a ball of `radius` around that fills the picture. */
+  constructor(context, width, height, { target, radius, azimuth, elevation }) {
+    Object.assign(this, { context, width, height, shapes: [] });
+    const distance = 4 * radius;
+    const back = [Math.cos(azimuth) * Math.cos(elevation), Math.sin(azimuth) * Math.cos(elevation), Math.sin(elevation)];
+    this.eye = add(target, back, distance);
+    this.forward = add([0, 0, 0], back, -1);
+    this.rightward = [-Math.sin(azimuth), Math.cos(azimuth), 0];
+    this.upward = cross(back, this.rightward);
+    this.near = distance / 20;
+    this.focal = (distance * Math.min(width / 1.15, height)) / (2 * radius);
+    context.lineCap = "round";
+  }
+
+  depth(point) {
+    return dot(add(point, this.eye, -1), this.forward);
+  }
+
+  project(point) {
+    const offset = add(point, this.eye, -1);
+    const scale = this.focal / dot(offset, this.forward);
+    return [this.width / 2 + scale * dot(offset, this.rightward), this.height / 2 - scale * dot(offset, this.upward)];
+  }
+
+  /** Paints at once. `thickness` is in m and `width` in px; a point with a NaN breaks the line. */
+  paint(points, { stroke, fill, alpha = 1, width = 1, thickness, dash = [], closed = fill !== undefined }) {
+    const { context } = this;
+    context.beginPath();
+    let drawing = false;
+    for (const point of points) {
+      const seen = this.depth(point) > this.near;
+      if (seen) context[drawing ? "lineTo" : "moveTo"](...this.project(point));
+      drawing = seen;
+    }
+    if (closed) context.closePath();
+    if (fill !== undefined) {
+      Object.assign(context, { globalAlpha: alpha, fillStyle: colour(fill) });
+      context.fill();
+    }
+    if (stroke === undefined) return;
+    const lineWidth = thickness ? Math.max(1, (thickness * this.focal) / this.depth(points[0])) : width;
+    Object.assign(context, { globalAlpha: fill === undefined ? alpha : 1, strokeStyle: colour(stroke), lineWidth });
+    context.setLineDash(dash);
+    context.stroke();
+  }
+
+  label(point, text, tone) {
+    if (!(this.depth(point) > this.near)) return;
+    const { context } = this;
+    Object.assign(context, { globalAlpha: 1, fillStyle: colour(tone), textAlign: "center" });
+    context.fillText(text, ...this.project(point));
+  }
+
+  /** Keeps a shape for `flush`, which paints by depth. */
+  add(points, style) {
+    const depth = points.reduce((sum, point) => sum + this.depth(point), 0) / points.length;
+    if (depth > this.near) this.shapes.push({ depth, points, style });
+  }
+
+  flush() {
+    for (const { points, style } of this.shapes.sort((a, b) => b.depth - a.depth)) this.paint(points, style);
+    this.shapes = [];
+  }
+}

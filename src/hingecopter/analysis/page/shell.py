@@ -1,0 +1,198 @@
+"""Collects the parts of a page and writes them, with script and style, as one file."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from hingecopter import __version__
+from hingecopter.analysis.page import markup
+from hingecopter.analysis.page.markup import Html, tag
+from hingecopter.analysis.page.packing import Packer
+from hingecopter.analysis.page.parts import (
+    Cell,
+    Chart,
+    Event,
+    Finding,
+    Lane,
+    Section,
+    Tile,
+    TimeAxis,
+    Vehicle,
+)
+
+MAX_SAMPLE_BYTES = 12_000_000  # of the page; the rest is far below 3 MB
+MAX_SAMPLES = 10_000_000  # each takes 8 bytes in the browser
+THINNED_NOTE = (
+    "This recording is long, so the plots keep the least and the greatest of each few samples, "
+    "and every sample around the main events. The CSV export has them all."
+)
+
+_ASSETS = Path(__file__).parent / "assets"
+_SCRIPTS = "samples view canvas surface plot timeline scene vehicle playback main"
+
+Description = dict[str, Any]
+
+
+class Page:
+    """A page, built from top to bottom. Every string that it is given stays text."""
+
+    def __init__(self, title: str, subtitle: str = "") -> None:
+        self._title, self._subtitle = title, subtitle
+        self._lead: list[Html] = []
+        self._sections: list[tuple[str, list[Html]]] = []
+        self._aside: list[Html] = []
+        self._axes: list[TimeAxis] = []
+        self._widgets: list[tuple[str, int, Callable[[Packer], Description]]] = []
+        self._series = 0
+
+    def heading(self, title: str, note: str = "") -> None:
+        """Start a section, with a link in the page's bar."""
+        self._sections.append((title, []))
+        if note:
+            self.note(note)
+
+    def note(self, text: str) -> None:
+        """Add a paragraph."""
+        self._add(tag("p", text, class_="note"))
+
+    def verdict(self, headline: Finding, findings: Sequence[Finding] = ()) -> None:
+        """Add a headline with its reasons."""
+        self._add(markup.verdict(headline, findings))
+
+    def tiles(self, figures: Sequence[Tile]) -> None:
+        """Add a row of key figures."""
+        self._add(markup.tiles(figures))
+
+    def table(
+        self, header: Sequence[str], rows: Iterable[Sequence[str | Cell]], folded: str = ""
+    ) -> None:
+        """Add a table. With `folded`, it shows only after a click on those words."""
+        table = markup.table(header, rows)
+        self._add(tag("details", tag("summary", folded), table) if folded else table)
+
+    def picture(self, data: bytes, media_type: str, description: str) -> None:
+        """Add an image, such as a figure from matplotlib as `image/svg+xml`."""
+        self._add(markup.picture(data, media_type, description))
+
+    def section(self, section: Section, axis: TimeAxis) -> None:
+        """Add a heading with its charts."""
+        self.heading(section.title, section.note)
+        self.charts(section.charts, axis, section.columns)
+
+    def charts(self, charts: Sequence[Chart], axis: TimeAxis, columns: int = 1) -> None:
+        """Add plots in a grid. The first of them names the marks of the axis."""
+        figures = [self._chart(chart, axis, i == 0) for i, chart in enumerate(charts)]
+        grid = "charts several" if columns > 1 else "charts"
+        self._add(tag("div", figures, class_=grid, style=f"--columns: {columns:d}"))
+
+    def timeline(self, lanes: Sequence[Lane], axis: TimeAxis) -> None:
+        """Add lanes of spans."""
+        rows = [
+            {"name": name, "spans": [(round(a, 4), round(b, 4), *rest) for a, b, *rest in spans]}
+            for name, spans in lanes
+        ]
+        self._add(markup.timeline(self._widget("timeline", axis, lambda _: {"lanes": rows})))
+
+    def playback(self, vehicles: Sequence[Vehicle], axis: TimeAxis) -> None:
+        """Put a 3D playback beside the plots."""
+        self._series += sum(7 + 5 * len(vehicle.modules) // 2 for vehicle in vehicles)
+        widget = self._widget(
+            "playback",
+            axis,
+            lambda packer: {"vehicles": [_vehicle(each, packer, axis) for each in vehicles]},
+        )
+        controls = Html(_asset("playback.html"))
+        self._aside.append(tag("figure", controls, class_="card playback", data_widget=widget))
+
+    def events(self, title: str, events: Sequence[Event], axis: TimeAxis) -> None:
+        """Put a list of events beside the plots."""
+        self._aside.append(markup.events(title, events, self._axis_number(axis)))
+
+    def write(self, path: Path) -> None:
+        """Write the page, thinning its series as far as its size demands."""
+        layout, samples, thinned = self._pack()
+        script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS.split())
+        digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+        numbered = list(enumerate(self._sections, start=1))
+        main = [tag("section", tag("h2", t), parts, id=f"section{i}") for i, (t, parts) in numbered]
+        text = Template(_asset("page.html")).substitute(
+            title=markup.join(self._title),
+            subtitle=markup.join(self._subtitle),
+            version=__version__,
+            links=markup.join(tag("a", title, href=f"#section{i}") for i, (title, _) in numbered),
+            lead=markup.join(self._lead),
+            main=markup.join([main, tag("p", THINNED_NOTE, class_="note") if thinned else ""]),
+            aside=markup.join(self._aside),
+            style=_asset("page.css"),
+            script=script,
+            script_hash=f"sha256-{digest}",
+            # With no "<" in it, no name can end the script element that holds it.
+            layout=json.dumps(layout, separators=(",", ":"), allow_nan=False).replace(
+                "<", "\\u003c"
+            ),
+            samples=samples,
+        )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+    def _add(self, part: Html) -> None:
+        (self._sections[-1][1] if self._sections else self._lead).append(part)
+
+    def _axis_number(self, axis: TimeAxis) -> int:
+        if axis not in self._axes:
+            self._axes.append(axis)
+        return self._axes.index(axis)
+
+    def _widget(self, kind: str, axis: TimeAxis, describe: Callable[[Packer], Description]) -> int:
+        self._widgets.append((kind, self._axis_number(axis), describe))
+        return len(self._widgets) - 1
+
+    def _chart(self, chart: Chart, axis: TimeAxis, label_marks: bool) -> Html:
+        def describe(packer: Packer) -> Description:
+            return {
+                "lines": [packer.line(line, chart.resolution, axis) for line in chart.lines],
+                "resolution": chart.resolution,
+                "fromZero": chart.from_zero,
+                "labelMarks": label_marks,
+            }
+
+        self._series += len(chart.lines)
+        return markup.chart(chart, self._widget("plot", axis, describe))
+
+    def _pack(self) -> tuple[Description, str, bool]:
+        points = MAX_SAMPLES // max(1, self._series)
+        while True:
+            packer = Packer(points)
+            widgets = [
+                {"kind": kind, "axis": axis, **describe(packer)}
+                for kind, axis, describe in self._widgets
+            ]
+            samples = packer.finish()
+            if len(samples) <= MAX_SAMPLE_BYTES:
+                break
+            longest = max(length for length, _ in packer.columns)
+            points = int(0.9 * min(points, longest) * MAX_SAMPLE_BYTES / len(samples))
+        axes = [
+            {"start": axis.start, "end": axis.end, "marks": [m._asdict() for m in axis.marks]}
+            for axis in self._axes
+        ]
+        layout = {"axes": axes, "widgets": widgets, "columns": packer.columns}
+        return layout, samples, packer.thinned
+
+
+def _vehicle(vehicle: Vehicle, packer: Packer, axis: TimeAxis) -> Description:
+    return {
+        **vehicle._asdict(),
+        "pose": packer.track(vehicle.pose, axis),
+        "reference": vehicle.reference and packer.track(vehicle.reference, axis),
+        "modules": [packer.track(module, axis) for module in vehicle.modules],
+        "shape": vehicle.shape and vehicle.shape._asdict(),
+    }
+
+
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text(encoding="utf-8")
