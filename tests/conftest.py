@@ -7,6 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from hingecopter.cli.main import use_one_blas_thread
+from hingecopter.rosenv import require_ros
+from hingecopter.rosenv.environment import confine_discovery
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -32,15 +34,8 @@ def private_domain_id():
 
 # Set on import, so that it holds for child processes and for fixtures of any scope. A test must
 # never reach a vehicle, whatever the shell that started it was set up for.
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+confine_discovery(os.environ)
 os.environ["ROS_DOMAIN_ID"] = str(private_domain_id())
-for name in (
-    "ROS_STATIC_PEERS",
-    "ROS_DISCOVERY_SERVER",
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
-    "CYCLONEDDS_URI",
-):
-    os.environ.pop(name, None)
 
 
 @pytest.fixture(scope="session")
@@ -56,3 +51,9 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip(f"no real data in {folder}")
     return folder
+
+
+@pytest.fixture(scope="session")
+def ros():
+    """Real rclpy and current messages. Without them a test fails: a skip would hide the graph."""
+    require_ros()
