@@ -93,6 +93,7 @@ void rig_fail(rig_t *rig, int module, int propeller, double effectiveness, bool 
 
 /* For a start in the air: the motors, and the core's model of them, are already up to speed. */
 void rig_spin_up(rig_t *rig, int module, double thrust) {
+  stock_start_flying(&rig->crazyflies[module].stock, HC_PROPELLERS * thrust * rig->thrust_scale);
   for (int j = 0; j < HC_PROPELLERS; j++) {
     rig->crazyflies[module].core.motors.thrusts[j] = (float)thrust;
     rig->thrusts[HC_PROPELLERS * module + j] = thrust * rig->thrust_scale;

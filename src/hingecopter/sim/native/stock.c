@@ -3,8 +3,13 @@
 #include <math.h>
 
 #define PERIOD 0.002
-#define SAG 1.0             /* V for each N of a module's thrust */
-#define VOLTAGE_WEIGHT 0.02 /* of the firmware's low-pass on the battery voltage, each step */
+#define SAG 1.0 /* V for each N of a module's thrust */
+
+/* As in Bitcraze's release 2026.08. */
+#define VOLTAGE_WEIGHT 0.0199 /* of the low-pass on the battery voltage: 0.01 each ms */
+#define BOOT_VOLTAGE 4.2      /* V, where that low-pass starts */
+#define LEAST_VOLTAGE 2.0     /* V, below which no motor gets anything */
+#define FULL_DUTY (65535.0 / 65536.0)
 
 void stock_init(stock_t *stock, const stock_config_t *config) {
   *stock = (stock_t){.config = *config, .open_voltage = config->battery_voltage};
@@ -12,11 +17,20 @@ void stock_init(stock_t *stock, const stock_config_t *config) {
 }
 
 void stock_reboot(stock_t *stock) {
-  stock->voltage = stock->smoothed_voltage = stock->open_voltage;
-  stock->locked = false;
-  for (int j = 0; j < 4; j++) {
-    stock->motor_voltage[j] = 2.0;
-  }
+  *stock = (stock_t){.config = stock->config,
+                     .open_voltage = stock->open_voltage,
+                     .voltage = stock->open_voltage,
+                     .smoothed_voltage = BOOT_VOLTAGE,
+                     .motor_voltage = {2.0, 2.0, 2.0, 2.0}};
+  supervisor_init(&stock->supervisor, HC_SUPERVISOR_TIMEOUT_MS);
+}
+
+void stock_start_flying(stock_t *stock, double load) {
+  stock->voltage = stock->smoothed_voltage = stock->open_voltage - SAG * load;
+  stock->arming = (hc_arming_t){.request = true, .granted = true};
+  stock->supervisor.state = SUPERVISOR_READY;
+  stock->supervisor.entered_at = stock->supervisor.now;
+  stock->supervisor.armed = true;
 }
 
 static double thrust_at(const double curve[4], double volts) {
@@ -31,29 +45,49 @@ static double volts_for(const double curve[4], double thrust, double volts) {
   return volts;
 }
 
+/* What firmware/app/hc_controller.c does, with the model in the supervisor's place. */
+static void deal_with_supervisor(stock_t *stock, const float requests[4], bool wanted) {
+  supervisor_t *supervisor = &stock->supervisor;
+  supervisor_step(supervisor, stock->turning);
+  hc_arming_step(&stock->arming, wanted, requests, supervisor_status(supervisor));
+  if (stock->arming.feed_watchdog) {
+    supervisor->fed_at = supervisor->now;
+  }
+  if (!stock->arming.granted) {
+    supervisor_request(supervisor, stock->arming.request);
+  }
+  stock->locked = hc_arming_blocked(&stock->arming);
+}
+
 void stock_step(stock_t *stock, const float requests[4], bool armed, double load,
                 double settled[4]) {
   const stock_config_t *config = &stock->config;
   if (load > config->min_thrust) {
-    stock->open_voltage = fmax(stock->open_voltage - PERIOD * config->battery_drain, 2.0);
+    stock->open_voltage = fmax(stock->open_voltage - PERIOD * config->battery_drain, LEAST_VOLTAGE);
   }
   stock->voltage = stock->open_voltage - SAG * load;
-  stock->smoothed_voltage += VOLTAGE_WEIGHT * (stock->voltage - stock->smoothed_voltage);
+  deal_with_supervisor(stock, requests, armed);
+  if (stock->supervisor.state == SUPERVISOR_ARMING || supervisor_status(&stock->supervisor).can_fly) {
+    stock->smoothed_voltage += VOLTAGE_WEIGHT * (stock->voltage - stock->smoothed_voltage);
+  }
 
+  const bool powered = stock->arming.granted && stock->smoothed_voltage >= LEAST_VOLTAGE;
   double duty[4], highest = 1.0;
   for (int j = 0; j < 4; j++) {
     duty[j] = 0.0;
-    if (armed && !stock->locked && requests[j] > 0 && requests[j] >= config->min_thrust) {
+    if (powered && requests[j] > 0 && requests[j] >= config->min_thrust) {
       stock->motor_voltage[j] =
           volts_for(config->thrust_curve, requests[j], stock->motor_voltage[j]);
       duty[j] = stock->motor_voltage[j] / stock->smoothed_voltage;
     }
     highest = fmax(highest, duty[j]);
   }
+  stock->turning = false;
   for (int j = 0; j < 4; j++) {
     /* What one motor lacks of full PWM is taken off all four. */
-    const double steps = floor((duty[j] - (highest - 1.0)) * config->pwm_steps);
+    const double steps = floor((duty[j] - (highest - 1.0)) * FULL_DUTY * config->pwm_steps);
     const double volts = steps / config->pwm_steps * stock->voltage;
     settled[j] = steps > 0 ? fmax(thrust_at(config->thrust_curve, volts), 0.0) : 0.0;
+    stock->turning = stock->turning || steps > 0;
   }
 }

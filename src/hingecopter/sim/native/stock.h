@@ -2,7 +2,7 @@
 #ifndef SIM_STOCK_H
 #define SIM_STOCK_H
 
-#include <stdbool.h>
+#include "stock_supervisor.h"
 
 typedef struct {
   double min_thrust;      /* N */
@@ -18,7 +18,10 @@ typedef struct {
   double voltage;          /* V at the terminals */
   double smoothed_voltage; /* V, the firmware's reading */
   double motor_voltage[4]; /* V, the last solution of the thrust curve */
-  bool locked;             /* the supervisor holds the motors off */
+  bool turning;            /* any motor has PWM */
+  bool locked;             /* the core's input of that name */
+  hc_arming_t arming;      /* our firmware app's own dealings with... */
+  supervisor_t supervisor; /* ...a model of theirs */
 } stock_t;
 
 void stock_init(stock_t *stock, const stock_config_t *config);
@@ -26,7 +29,11 @@ void stock_init(stock_t *stock, const stock_config_t *config);
 /* The firmware restarts; the battery stays as it is. */
 void stock_reboot(stock_t *stock);
 
-/* One 2 ms step: the thrusts (N) at which the motors would settle. `load` is their thrust now. */
+/* For a start in the air: armed long ago, and carrying `load` (N). */
+void stock_start_flying(stock_t *stock, double load);
+
+/* One 2 ms step: the thrusts (N) at which the motors would settle. `armed` is what the core wants,
+ * and takes 40 to 200 ms to come true. `load` is the motors' thrust now. */
 void stock_step(stock_t *stock, const float requests[4], bool armed, double load,
                 double settled[4]);
 

@@ -1,0 +1,50 @@
+/* How a module deals with Bitcraze's supervisor, in the Crazyflie and in the simulator alike.
+ *
+ * The supervisor is armed only while the core wants it. A disarm that we did not ask for is never
+ * undone: the core is told, and the host must arm again.
+ */
+#ifndef HC_ARMING_H
+#define HC_ARMING_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* ms without thrust after which the supervisor disarms: the most that its parameters hold. */
+#define HC_SUPERVISOR_TIMEOUT_MS 65535
+
+/* Users read these numbers in the log: only append. */
+typedef enum {
+  HC_FAULT_NONE,
+  HC_FAULT_LOCKED,       /* the supervisor locked the motors until a reboot */
+  HC_FAULT_DISARMED,     /* someone else disarmed */
+  HC_FAULT_REFUSED,      /* the supervisor would not arm */
+  HC_FAULT_THRUST_RANGE, /* the host's parameters ask for thrusts that this build cannot give */
+  HC_FAULT_STALLED,      /* the core was not called for a while */
+} hc_fault_t;
+
+typedef struct {
+  bool armed;   /* a request to arm stands */
+  bool can_fly; /* it has been granted */
+  bool locked;
+} hc_supervisor_t;
+
+typedef struct {
+  bool request;       /* to the supervisor: be armed */
+  bool feed_watchdog; /* in this step */
+  bool granted;       /* thrust may go to the motors */
+  hc_fault_t fault;   /* the latest */
+  /* Counts of steps. */
+  uint32_t blocked_for, waiting, with_thrust, without_thrust, until_feeding;
+} hc_arming_t;
+
+/* Call after each step of the core. `wanted` is hc_core_wants_arming. Starts from all zeros. */
+void hc_arming_step(hc_arming_t *arming, bool wanted, const float thrusts[4],
+                    hc_supervisor_t supervisor);
+
+/* Stops the motors and blocks the core for long enough that the host notices. */
+void hc_arming_fail(hc_arming_t *arming, hc_fault_t fault);
+
+/* The core's input `locked`. */
+static inline bool hc_arming_blocked(const hc_arming_t *arming) { return arming->blocked_for > 0; }
+
+#endif
