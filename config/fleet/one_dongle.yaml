@@ -1,0 +1,12 @@
+# An example to copy: one Crazyradio for all. That is enough for the bench, and is likely too slow
+# to fly on (docs/radio.md). Poses come from any PoseStamped topic.
+version: 1
+radios:
+  - radio://0/80/2M/E7E7E7E700    # module 0, at -y
+  - radio://0/80/2M/E7E7E7E701    # module 1, at -x
+  - radio://0/80/2M/E7E7E7E702    # module 2, at +y
+  - radio://0/80/2M/E7E7E7E703    # module 3, at +x
+mocap:
+  source: pose_stamped
+  topic: /vrpn_mocap/hingecopter/pose
+  up_axis: z

@@ -1,0 +1,71 @@
+"""The fleet file: where the four Crazyflies and the motion capture are found."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, field_validator
+
+from hingecopter.link.mocap.settings import MocapSettings
+from hingecopter.link.radio_uri import RadioUri, parse_uri
+from hingecopter.model.files import load, locate
+from hingecopter.model.platform import MODULES
+from hingecopter.model.schema import Section
+
+Uri = Annotated[str, AfterValidator(lambda text: str(parse_uri(text)))]
+
+
+class Fleet(Section):
+    """One vehicle's radios and mocap."""
+
+    version: Literal[1] = 1
+    radios: tuple[Uri, ...]  # of modules 0..3
+    mocap: MocapSettings
+
+    @field_validator("radios")
+    @classmethod
+    def _four_distinct_crazyflies(cls, radios: tuple[str, ...]) -> tuple[str, ...]:
+        if len(radios) != MODULES:
+            raise ValueError(f"needs {MODULES} URIs, for modules 0 to 3, and has {len(radios)}")
+        uris = [parse_uri(text) for text in radios]
+        # Whichever dongle calls, the same channel, rate and address reach the same Crazyflie.
+        peers = [uri[1:] if isinstance(uri, RadioUri) else uri for uri in uris]
+        for first, second in combinations(range(MODULES), 2):
+            if peers[first] == peers[second]:
+                raise ValueError(
+                    f"modules {first} and {second} are the same Crazyflie, {radios[second]}: "
+                    "give each its own address"
+                )
+        if len({uri.by_serial for uri in uris if isinstance(uri, RadioUri)}) > 1:
+            raise ValueError(
+                "name every dongle by index or every dongle by serial number: "
+                "in a mix, two names could mean one dongle"
+            )
+        return radios
+
+    def groups(self) -> tuple[tuple[int, ...], ...]:
+        """The modules on each dongle. Their bridges must share a process; UDP links stand alone."""
+        by_dongle: dict[str, list[int]] = {}
+        for module, text in enumerate(self.radios):
+            uri = parse_uri(text)
+            dongle = uri.dongle if isinstance(uri, RadioUri) else text
+            by_dongle.setdefault(dongle, []).append(module)
+        return tuple(tuple(modules) for modules in by_dongle.values())
+
+    def group_of(self, module: int) -> tuple[int, ...]:
+        """The modules on this module's dongle, itself included."""
+        return next(group for group in self.groups() if module in group)
+
+
+def load_fleet(name: str | Path) -> Fleet:
+    """Read a fleet file, by path or by shipped name."""
+    return load(Fleet, locate(name, "fleet"))
+
+
+def loopback_fleet(ports: Sequence[int]) -> Fleet:
+    """Four simulated Crazyflies on this computer."""
+    return Fleet(
+        radios=tuple(f"udp://127.0.0.1:{port}" for port in ports),
+        mocap=MocapSettings(source="pose_stamped", topic="/sim/mocap"),
+    )

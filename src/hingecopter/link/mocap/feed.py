@@ -1,0 +1,121 @@
+"""One path for every mocap source: select the body, convert it, filter it, keep statistics."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from hingecopter.control.signals import Pose
+from hingecopter.link.link_stats import Level
+from hingecopter.link.mocap.axes import AxesConversion
+from hingecopter.link.mocap.pose_filter import CAUSES, PoseFilter
+from hingecopter.link.mocap.settings import MocapSettings
+from hingecopter.model.rotations import Quaternion, Vector, normalized
+
+MIN_RATE = 50.0  # Hz, the least that counts as healthy
+MAX_GAP = 0.1  # s
+MAX_REJECTED = 0.05  # share of the samples
+
+_WINDOW = 2.0  # s that the statistics look back
+_HISTORY = 2048  # samples: the window at 1 kHz
+_STALE = 0.25  # s
+
+
+class MocapStatus(NamedTuple):
+    """The last two seconds of mocap, and the totals since the start."""
+
+    level: Level
+    message: str
+    rate: float  # Hz, of accepted poses
+    longest_gap: float  # s between accepted poses
+    accepted: int
+    rejected: dict[str, int]  # by cause
+
+    def values(self) -> dict[str, str]:
+        """The figures as the keys and values of a diagnostic message."""
+        return {
+            "rate_hz": f"{self.rate:.1f}",
+            "longest_gap_ms": f"{self.longest_gap * 1e3:.0f}",
+            "accepted": str(self.accepted),
+            **{f"rejected_{cause}": str(count) for cause, count in self.rejected.items()},
+        }
+
+
+class MocapFeed:
+    """Feed it from one thread; `status` may be called from any. Times are the host's, in s."""
+
+    def __init__(self, settings: MocapSettings, reject_frozen: bool = True) -> None:
+        self.settings = settings
+        self.problem = ""  # what the source knows to be wrong; the next sample clears it
+        self._axes = AxesConversion(settings.up_axis, settings.marker_offset)
+        self._filter = PoseFilter(reject_frozen)
+        self._arrivals: deque[float] = deque(maxlen=_HISTORY)
+        self._rejections: deque[tuple[float, str]] = deque(maxlen=_HISTORY)
+        self._untracked = 0
+
+    def on_sample(
+        self, now: float, position: Vector, orientation: Quaternion, stamp: float | None = None
+    ) -> Pose | None:
+        """The frame's pose for a sample in the mocap system's axes, or None if it is rejected."""
+        self.problem = ""
+        if not self._filter.accept(Pose(now, position, orientation), stamp):
+            self._rejections.append((now, self._filter.last_cause))
+            return None
+        self._arrivals.append(now)
+        return Pose(now, *self._axes.to_frame(position, normalized(orientation)))
+
+    def on_pose_stamped(self, message: Any, now: float) -> Pose | None:
+        """The same for a geometry_msgs/PoseStamped."""
+        return self._on_ros_pose(message.header, message.pose, now)
+
+    def on_rigid_bodies(self, message: Any, now: float) -> Pose | None:
+        """The same for a mocap4r2_msgs/RigidBodies, whose names may be IDs as text."""
+        for body in message.rigidbodies:
+            if body.rigid_body_name == self.settings.body:
+                return self._on_ros_pose(message.header, body.pose, now)
+        self.on_missing(now, (body.rigid_body_name for body in message.rigidbodies))
+        return None
+
+    def on_untracked(self, now: float) -> None:
+        """Count a frame in which the source does not see the body."""
+        self.problem = ""
+        self._untracked += 1
+        self._rejections.append((now, "untracked"))
+
+    def on_missing(self, now: float, others: Iterable[str]) -> None:
+        """Count a frame that holds only other bodies."""
+        self.on_untracked(now)
+        listed = ", ".join(others)[:200] or "none"
+        self.problem = f"no rigid body {self.settings.body!r} in the stream; it has: {listed}"
+
+    def status(self, now: float) -> MocapStatus:
+        """For /diagnostics and the preflight check."""
+        history = self._arrivals.copy()
+        times = [time for time in history if time > now - _WINDOW]
+        causes = Counter(cause for time, cause in self._rejections.copy() if time > now - _WINDOW)
+        span = times[-1] - times[0] if times else 0.0
+        rate = (len(times) - 1) / span if span > 0 else 0.0
+        gap = max((b - a for a, b in pairwise([*times, now])), default=math.inf)
+        mostly = f"mostly {causes.most_common(1)[0][0]}" if causes else ""
+        level = Level.WARN
+        if not times or now - times[-1] > _STALE:
+            level = Level.ERROR
+            message = self.problem or (f"every pose is rejected, {mostly}" if causes else "no pose")
+        elif causes.total() > MAX_REJECTED * (causes.total() + len(times)):
+            message = f"{causes.total()} of {causes.total() + len(times)} poses rejected, {mostly}"
+        elif rate < MIN_RATE:
+            message = f"slow: {rate:.0f} Hz"
+        elif gap > MAX_GAP:
+            message = f"a gap of {gap * 1e3:.0f} ms"
+        else:
+            level, message = Level.OK, "tracking"
+        rejected = {cause: self._filter.rejected[cause] for cause in CAUSES}
+        rejected["untracked"] = self._untracked
+        return MocapStatus(level, message, rate, gap, self._filter.accepted, rejected)
+
+    def _on_ros_pose(self, header: Any, pose: Any, now: float) -> Pose | None:
+        p, q = pose.position, pose.orientation
+        stamp = header.stamp.sec + header.stamp.nanosec * 1e-9
+        # Some drivers leave the stamp at zero. It then goes by arrival alone.
+        return self.on_sample(now, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w), stamp or None)

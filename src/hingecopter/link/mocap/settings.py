@@ -1,0 +1,60 @@
+"""The `mocap` section of the fleet file."""
+
+import math
+import re
+from ipaddress import IPv4Address
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from hingecopter.model.schema import Number, Section
+
+UpAxis = Literal["z", "y", "x", "-z"]
+
+
+def _id_as_text(body: object) -> object:
+    return str(body) if type(body) is int else body
+
+
+def _topic_name(topic: str) -> str:
+    if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", topic, re.ASCII):
+        raise ValueError("must be a ROS topic name: letters, digits and _ between slashes")
+    return topic
+
+
+def _one_computer(text: str) -> str:
+    address = IPv4Address(text.strip())
+    if address.is_multicast or address.is_unspecified or address.is_reserved:
+        raise ValueError("must be the address of the computer that runs Motive; use unicast")
+    return str(address)
+
+
+Offset = Annotated[Number, Field(ge=-0.5, le=0.5)]
+Angle = Annotated[Number, Field(ge=-math.tau, le=math.tau)]
+
+
+class MarkerOffset(Section):
+    """The pose of the tracked rigid body in the frame's axes, once z is up."""
+
+    position: tuple[Offset, Offset, Offset] = (0.0, 0.0, 0.0)  # m, frame centre to body origin
+    rpy: tuple[Angle, Angle, Angle] = (0.0, 0.0, 0.0)  # rad
+
+
+class MocapSettings(Section):
+    """Where poses come from, and how they relate to the frame."""
+
+    source: Literal["rigid_bodies", "pose_stamped", "natnet"]
+    topic: Annotated[str, AfterValidator(_topic_name)] = "/rigid_bodies"  # of the two ROS sources
+    body: Annotated[str, BeforeValidator(_id_as_text)] = ""  # name or streaming ID
+    up_axis: UpAxis = "z"  # of the mocap system's world
+    marker_offset: MarkerOffset = MarkerOffset()
+    server: Annotated[str, AfterValidator(_one_computer)] = "127.0.0.1"  # Motive, for natnet
+    port: Annotated[int, Field(strict=True, ge=1, le=65535)] = 1510  # Motive's command port
+
+    @model_validator(mode="after")
+    def _says_what_to_follow(self) -> Self:
+        if self.source != "pose_stamped" and not self.body:
+            raise ValueError(f"source {self.source} needs `body`, the rigid body's name or ID")
+        if self.source == "pose_stamped" and "topic" not in self.model_fields_set:
+            raise ValueError("source pose_stamped needs `topic`")
+        return self

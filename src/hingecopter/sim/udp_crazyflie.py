@@ -1,0 +1,145 @@
+"""Four simulated Crazyflies as loopback peers of cflib's UDP driver. A datagram is one CRTP packet.
+
+The app channel leads to the simulator. The rest is as much of Bitcraze's firmware as cflib needs
+to report `fully_connected`, so that cflib scripts can connect too.
+"""
+
+import contextlib
+import selectors
+import socket
+import struct
+from collections.abc import Sequence
+from typing import Literal, Protocol
+
+from hingecopter.errors import HingecopterError
+from hingecopter.link import crtp
+from hingecopter.link.packets import MAX_PACKET_SIZE, PROTOCOL_VERSION
+
+Firmware = Literal["hingecopter", "stock", "other_version"]
+
+_PARAMETER_TABLE, _PARAMETER_READ = crtp.header(2, 0), crtp.header(2, 1)
+_MEMORY_INFO = crtp.header(4, 0)
+_LOG_TABLE, _LOG_CONTROL = crtp.header(5, 0), crtp.header(5, 1)
+_LINK_ECHO, _LINK_SOURCE = crtp.header(15, 0), crtp.header(15, 1)
+_CRTP_VERSION = 12
+_READ_ONLY_BYTE = 0x48
+
+# (header, first byte of the request) -> answer
+_ANSWERS = {
+    (crtp.VERSION_HEADER, 0): struct.pack("<Bi", 0, _CRTP_VERSION),
+    (crtp.VERSION_HEADER, 1): b"\x01simulated\0",
+    (crtp.VERSION_HEADER, 2): b"\x02Crazyflie 2.1\0",
+    (_LINK_SOURCE, 0): b"Bitcraze Crazyflie".ljust(MAX_PACKET_SIZE, b"\0"),
+    (_LOG_CONTROL, 5): b"\x05\x00\x00",  # reset
+    (_LOG_TABLE, 3): struct.pack("<BHIBB", 3, 0, 0x48430001, 16, 128),  # no variables
+    (_MEMORY_INFO, 1): b"\x01\x00",  # no memories
+    (_PARAMETER_TABLE, 3): struct.pack("<BHI", 3, 1, 0x48430002),  # one parameter
+    (_PARAMETER_TABLE, 2): struct.pack("<BHB", 2, 0, _READ_ONLY_BYTE) + b"sim\0simulated\0",
+    (_PARAMETER_READ, 0): b"\x00\x00\x00\x01",
+}
+
+
+class Modules(Protocol):
+    """The side of `Simulator` that faces the radios."""
+
+    def send(self, module: int, payload: bytes) -> None: ...
+    def receive(self, module: int) -> Sequence[bytes]: ...
+    def reboot(self, module: int) -> None: ...
+
+
+class UdpCrazyflies:
+    """Has no thread and no clock: it acts only inside `poll` and `flush`."""
+
+    def __init__(self, simulator: Modules, ports: Sequence[int] = (0, 0, 0, 0)) -> None:
+        """Listen on 127.0.0.1. Port 0 takes any free one."""
+        self.firmware: list[Firmware] = ["hingecopter"] * len(ports)  # what each module plays
+        self._simulator = simulator
+        self._hosts: list[tuple[str, int] | None] = [None] * len(ports)
+        self._sockets: list[socket.socket] = []
+        self._selector = selectors.DefaultSelector()
+        for module, port in enumerate(ports):
+            peer = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+            self._sockets.append(peer)
+            try:
+                peer.bind(("127.0.0.1", port))
+            except OSError as error:
+                self.close()
+                raise HingecopterError(
+                    f"simulated Crazyflie {module} cannot listen on UDP port {port}: {error}"
+                ) from error
+            peer.setblocking(False)
+            self._selector.register(peer, selectors.EVENT_READ, module)
+        self.ports = tuple(peer.getsockname()[1] for peer in self._sockets)
+        self.uris = tuple(f"udp://127.0.0.1:{port}" for port in self.ports)
+
+    @property
+    def connected(self) -> tuple[bool, ...]:
+        """Whether a host has spoken to each module."""
+        return tuple(host is not None for host in self._hosts)
+
+    def fileno(self) -> int:
+        """Becomes readable when `poll` has work."""
+        return self._selector.fileno()
+
+    def poll(self, timeout: float = 0.0) -> list[tuple[int, bytes]]:
+        """Wait up to `timeout` s for any datagram, and serve all that have come.
+
+        Returns (module, payload) for each app-channel packet among them.
+        """
+        payloads = []
+        for key, _ in self._selector.select(timeout):
+            module = key.data
+            with contextlib.suppress(BlockingIOError):
+                while True:
+                    datagram, host = self._sockets[module].recvfrom(64)
+                    if not 0 < len(datagram) <= 1 + MAX_PACKET_SIZE:
+                        continue
+                    header, payload = crtp.plain_header(datagram[0]), datagram[1:]
+                    if header in (crtp.APP_HEADER, crtp.VERSION_HEADER):
+                        self._hosts[module] = host
+                    if header == crtp.APP_HEADER:
+                        self._to_app(module, payload)
+                        payloads.append((module, payload))
+                    elif (answer := _stock_answer(header, payload)) is not None:
+                        self._sockets[module].sendto(bytes([header]) + answer, host)
+        return payloads
+
+    def flush(self) -> list[tuple[int, bytes]]:
+        """Send the hosts what reaches them at this simulated time. Returns (module, payload)."""
+        sent = []
+        for module, host in enumerate(self._hosts):
+            for payload in self._simulator.receive(module):
+                if host is not None and self.firmware[module] != "stock":
+                    answer = self._translated(module, payload)
+                    self._sockets[module].sendto(bytes([crtp.APP_HEADER]) + answer, host)
+                    sent.append((module, answer))
+        return sent
+
+    def reboot(self, module: int) -> None:
+        """Restart a module. Like a real one, it says nothing until it is spoken to."""
+        self._simulator.reboot(module)
+        self._hosts[module] = None
+
+    def close(self) -> None:
+        """Release the ports."""
+        self._selector.close()
+        for peer in self._sockets:
+            peer.close()
+
+    def _to_app(self, module: int, payload: bytes) -> None:
+        if self.firmware[module] != "stock":
+            self._simulator.send(module, self._translated(module, payload))
+
+    def _translated(self, module: int, payload: bytes) -> bytes:
+        """With another version on board, each end sees the other's packets as that version's."""
+        if self.firmware[module] != "other_version" or not payload:
+            return payload
+        return bytes([(PROTOCOL_VERSION + 1) << 4 | payload[0] & 0xF]) + payload[1:]
+
+
+def _stock_answer(header: int, request: bytes) -> bytes | None:
+    if header == _LINK_ECHO:
+        return request
+    if header == crtp.NULL_HEADER:
+        return b""
+    return _ANSWERS.get((header, request[0])) if request else None
