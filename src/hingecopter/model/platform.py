@@ -5,11 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from hingecopter.model.schema import NonNegative, Number, Positive, Section
+from hingecopter.model.schema import KeyedError, NonNegative, Number, Positive, Section
 
 GRAVITY = 9.81  # m/s^2
 MODULES = 4
 PROPELLERS = 4
+FULL_BATTERY = 4.2  # V
 
 
 def _physical(moments: tuple[float, float, float]) -> tuple[float, float, float]:
@@ -18,7 +19,18 @@ def _physical(moments: tuple[float, float, float]) -> tuple[float, float, float]
     return moments
 
 
-Inertia = Annotated[tuple[Positive, Positive, Positive], AfterValidator(_physical)]
+def _at_least(least: float) -> AfterValidator:
+    # After the bounds, so that a negative value is told that it must be above 0.
+    def check(value: float) -> float:
+        if value < least:
+            raise ValueError(f"must be at least {least:g}")
+        return value
+
+    return AfterValidator(check)
+
+
+Moment = Annotated[Positive, Field(le=10), _at_least(1e-8)]
+Inertia = Annotated[tuple[Moment, Moment, Moment], AfterValidator(_physical)]
 Delay = Annotated[NonNegative, Field(le=0.1)]
 MotorLag = Annotated[Number, Field(ge=0.005, le=0.5)]
 
@@ -26,19 +38,20 @@ MotorLag = Annotated[Number, Field(ge=0.005, le=0.5)]
 class Frame(Section):
     """The central frame without its modules."""
 
-    mass: Annotated[Positive, Field(le=10)]  # kg
+    mass: Annotated[Positive, Field(le=10), _at_least(1e-3)]  # kg
     inertia: Inertia  # kg m^2, about the frame's x, y, z
-    arm_length: Annotated[Positive, Field(le=2)]  # m, frame centre to module centre
-    leg_length: Annotated[Positive, Field(le=1)] = 0.06  # m, height of the centre on the floor
+    arm_length: Annotated[Positive, Field(le=2), _at_least(0.02)]  # m, centre to module centre
+    # m, height of the centre on the floor
+    leg_length: Annotated[Positive, Field(le=1), _at_least(0.01)] = 0.06
 
 
 class Module(Section):
     """One Crazyflie with its hinge."""
 
-    mass: Annotated[Positive, Field(le=1)]  # kg
+    mass: Annotated[Positive, Field(le=1), _at_least(1e-3)]  # kg
     inertia: Inertia  # kg m^2; y is the hinge axis
-    arm_length: Annotated[Positive, Field(le=0.3)]  # m, module centre to a motor
-    hinge_damping: NonNegative = 2e-6  # N m s
+    arm_length: Annotated[Positive, Field(le=0.3), _at_least(0.01)]  # m, centre to a motor
+    hinge_damping: Annotated[NonNegative, Field(le=0.01)] = 2e-6  # N m s
 
     @property
     def lever(self) -> float:
@@ -51,11 +64,11 @@ class Motor(Section):
 
     max_thrust: Annotated[Positive, Field(le=1)]  # N, the most that we ask for
     lag: MotorLag  # s, first order, on thrust
-    torque_per_thrust: Positive  # m
+    torque_per_thrust: Annotated[Positive, Field(le=0.1), _at_least(1e-4)]  # m
     min_thrust: NonNegative = 0.0192  # N; the firmware turns a smaller request into zero
     # Thrust in N as a cubic in motor voltage, constant term first.
     thrust_curve: tuple[Number, Number, Number, Number] = (0.00673, 0.01012, 0.01026, 0.002836)
-    pwm_bits: Annotated[int, Field(ge=6, le=16)] = 8
+    pwm_bits: Annotated[int, Field(strict=True, ge=6, le=16)] = 8
 
     @model_validator(mode="after")
     def _leaves_a_range(self) -> Self:
@@ -66,16 +79,27 @@ class Motor(Section):
             )
         return self
 
+    @model_validator(mode="after")
+    def _curve_reaches_full_thrust(self) -> Self:
+        reach = sum(term * FULL_BATTERY**power for power, term in enumerate(self.thrust_curve))
+        if reach < self.max_thrust:
+            cause = f"but thrust_curve gives only {reach:.3g} N at {FULL_BATTERY} V"
+            raise KeyedError(("max_thrust",), cause)
+        if not self.thrust_curve[0] < self.max_thrust / 4 or reach > 100 * self.max_thrust:
+            cause = "must give N from volts, constant term first, and start near zero"
+            raise KeyedError(("thrust_curve",), cause)
+        return self
+
 
 class Sensors(Section):
     """Standard deviations of what the simulator adds to each sample."""
 
-    gyro_noise: NonNegative = 0.02  # rad/s
-    gyro_bias: NonNegative = 0.005  # rad/s, drawn once a flight
-    accelerometer_noise: NonNegative = 0.3  # m/s^2
-    accelerometer_bias: NonNegative = 0.05  # m/s^2, drawn once a flight
-    mocap_position_noise: NonNegative = 0.0003  # m
-    mocap_attitude_noise: NonNegative = 0.002  # rad
+    gyro_noise: Annotated[NonNegative, Field(le=5)] = 0.02  # rad/s
+    gyro_bias: Annotated[NonNegative, Field(le=1)] = 0.005  # rad/s, drawn once a flight
+    accelerometer_noise: Annotated[NonNegative, Field(le=50)] = 0.3  # m/s^2
+    accelerometer_bias: Annotated[NonNegative, Field(le=5)] = 0.05  # m/s^2, drawn once a flight
+    mocap_position_noise: Annotated[NonNegative, Field(le=0.1)] = 0.0003  # m
+    mocap_attitude_noise: Annotated[NonNegative, Field(le=0.5)] = 0.002  # rad
 
 
 class Delays(Section):
@@ -89,12 +113,24 @@ class Platform(Section):
     """The vehicle as the controller believes it to be."""
 
     version: Literal[1] = 1
-    name: str = "unnamed"
+    name: Annotated[str, Field(max_length=200)] = "unnamed"
     frame: Frame
     module: Module
     motor: Motor
     sensors: Sensors = Sensors()
     delay: Delays = Delays()
+
+    @model_validator(mode="after")
+    def _lifts_itself(self) -> Self:
+        lift = MODULES * PROPELLERS * self.motor.max_thrust
+        if lift <= self.weight:
+            raise KeyedError(
+                ("motor", "max_thrust"),
+                f"so the vehicle cannot lift itself: 16 propellers give {lift:.3g} N, and "
+                f"frame.mass with four of module.mass ({self.mass:.3g} kg) weighs "
+                f"{self.weight:.3g} N",
+            )
+        return self
 
     @property
     def mass(self) -> float:

@@ -2,18 +2,31 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from hingecopter.model.platform import MotorLag
-from hingecopter.model.schema import Fraction, Index, NonNegative, Number, Positive, Section
+from hingecopter.model.schema import (
+    MAX_DURATION,
+    Fraction,
+    Index,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+)
 from hingecopter.model.setup import FlightSetup
 from hingecopter.model.trajectory import TrajectorySpec
 
-MAX_DURATION = 7200.0  # s
 MAX_EVENTS = 1000
 
 Scale = Annotated[Number, Field(ge=0.2, le=5)]
 Offset = Annotated[Number, Field(ge=-0.1, le=0.1)]
+
+
+def _distinct(propellers: tuple[int, ...]) -> tuple[int, ...]:
+    if len(set(propellers)) < len(propellers):
+        raise ValueError("must not name a propeller twice")
+    return propellers
 
 
 class Failure(Section):
@@ -21,7 +34,9 @@ class Failure(Section):
 
     t: NonNegative  # s
     module: Index
-    propellers: Annotated[tuple[Index, ...], Field(min_length=1, max_length=4)]
+    propellers: Annotated[
+        tuple[Index, ...], Field(min_length=1, max_length=4), AfterValidator(_distinct)
+    ]
     mode: Literal["stop", "lost"] = "stop"  # spins down, or is gone at once
     effectiveness: Annotated[Fraction, Field(lt=1)] = 0.0  # the share of thrust that is left
 
@@ -43,7 +58,7 @@ class PlantErrors(Section):
     delay: Annotated[NonNegative, Field(le=0.2)] | None = None  # s, mocap and radio together
     com_offset: tuple[Offset, Offset, Offset] = (0.0, 0.0, 0.0)  # m, of the whole vehicle
     battery_voltage: Annotated[Number, Field(ge=2.5, le=4.4)] = 4.1  # V, without load, at first
-    battery_drain: NonNegative = 0.0  # V/s while the motors turn
+    battery_drain: Annotated[NonNegative, Field(le=5)] = 0.0  # V/s while the motors turn
 
 
 class Scenario(FlightSetup):

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from hingecopter.model.gains import Gains
 from hingecopter.model.platform import Platform
@@ -10,6 +10,14 @@ from hingecopter.model.schema import Positive, Section, Triple
 
 ControllerName = Literal["fd", "nl", "nullspace", "ftc", "unified"]
 DEFAULT_CONTROLLER: ControllerName = "unified"
+
+Voltage = Annotated[Positive, Field(le=5)]  # V, of one cell
+
+
+def _tilt_in_radians(tilt: float) -> float:
+    if tilt > 3.15:
+        raise ValueError("must be at most 3.15: it is in radians, not degrees")
+    return tilt
 
 
 class Geofence(Section):
@@ -34,11 +42,12 @@ class Geofence(Section):
 class SafetyLimits(Section):
     """The limits of docs/safety.md."""
 
+    version: Literal[1] = 1
     geofence: Geofence = Geofence()
-    max_tilt: Annotated[Positive, Field(le=3.15)] = 1.3  # rad from level
-    arming_voltage: Positive = 3.7  # V, the least to arm
-    landing_voltage: Positive = 3.0  # V under load, below which the vehicle lands
-    landing_speed: Annotated[Positive, Field(le=1)] = 0.35  # m/s
+    max_tilt: Annotated[Positive, AfterValidator(_tilt_in_radians)] = 1.3  # rad from level
+    arming_voltage: Voltage = 3.7  # V, the least to arm
+    landing_voltage: Voltage = 3.0  # V under load, below which the vehicle lands
+    landing_speed: Annotated[Positive, Field(ge=0.02, le=1)] = 0.35  # m/s
 
 
 class FlightSetup(Section):
