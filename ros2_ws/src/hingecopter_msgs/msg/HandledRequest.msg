@@ -7,6 +7,7 @@ uint8 KIND_LAND=3            # see Land.srv
 uint8 KIND_STOP=4            # see Stop.srv
 uint8 KIND_INJECT_FAILURE=5  # see InjectFailure.srv
 uint8 KIND_START_IN_AIR=6    # a simulated flight begins in the air, on this trajectory
+uint8 KIND_ABORT=7           # the stack itself asks for an emergency landing
 
 std_msgs/Header header  # when the controller handled it
 uint8 kind              # KIND_*
@@ -18,3 +19,4 @@ string trajectory_json  # a scenario's trajectory section, with any file read in
 uint8 module_index      # 0..3; of an injected failure
 uint8[] propellers      # 0..3 each; of an injected failure
 bool announce           # whether the module was told of the injected failure
+string reason           # why; of an abort

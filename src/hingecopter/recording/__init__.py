@@ -1,0 +1,1 @@
+"""Messages, topics and rosbag2 recordings. Nothing here needs ROS but `recording.ros`."""

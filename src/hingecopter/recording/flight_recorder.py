@@ -1,0 +1,90 @@
+"""Records a flight that runs in this process."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Protocol, Self
+
+from hingecopter.control.requests import Fly, Reply, Request
+from hingecopter.control.signals import (
+    Command,
+    ControlStatus,
+    FailureReport,
+    FrameState,
+    Pose,
+    Telemetry,
+)
+from hingecopter.model.scenario import Failure
+from hingecopter.model.setup import FlightSetup
+from hingecopter.recording import records, topics
+from hingecopter.recording.stamps import to_nanoseconds
+from hingecopter.recording.topics import SignalT, Topic
+from hingecopter.recording.writer import BagWriter
+
+
+class TrueState(Protocol):
+    """What is recorded of a simulator's truth."""
+
+    @property
+    def frame(self) -> FrameState: ...
+
+    @property
+    def hinge_angles(self) -> tuple[float, ...]: ...
+
+
+class FlightRecorder:
+    """The sink of `sim.flight.fly`. The bag keeps the order of the calls, and replay follows it."""
+
+    def __init__(self, directory: Path, setup: FlightSetup, physics: str = "mujoco") -> None:
+        self.bag = BagWriter(directory)
+        self._time, self._log_time = 0.0, 0
+        # Declared at once, so that a listing shows that there was no failure.
+        failures = topics.FAILURES
+        self.bag.add_topic(failures.name, failures.type, failures.latched, failures.depth)
+        self._write(topics.CONFIGURATION, 0.0, records.Configuration.of(setup, 0.0, "sim", physics))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Finish the bag."""
+        self.bag.close()
+
+    def pose(self, pose: Pose) -> None:
+        self._write(topics.POSE, pose.time, pose)
+
+    def telemetry(self, telemetry: Telemetry) -> None:
+        self._write(topics.TELEMETRY[telemetry.module], telemetry.time, telemetry)
+
+    def failure(self, report: FailureReport) -> None:
+        self._write(topics.FAILURES, report.time, report)
+
+    def request(self, time: float, request: Request, reply: Reply) -> None:
+        self._write(topics.REQUESTS, time, records.HandledRequest(time, request, reply))
+
+    def air_start(self, time: float, request: Fly) -> None:
+        self._write(topics.REQUESTS, time, records.HandledRequest(time, request, Reply(True), True))
+
+    def status(self, status: ControlStatus) -> None:
+        self._write(topics.STATUS, status.time, status)
+
+    def command(self, command: Command) -> None:
+        self._write(topics.COMMAND, command.time, command)
+
+    def compensated(self, command: Command) -> None:
+        self._write(topics.COMPENSATED, command.time, command)
+
+    def truth(self, time: float, truth: TrueState, thrusts: Iterable[float]) -> None:
+        self._write(topics.GROUND_TRUTH, time, records.GroundTruth(time, truth.frame))
+        actuators = records.ActuatorTruth(time, truth.hinge_angles, tuple(thrusts))
+        self._write(topics.SIM_ACTUATORS, time, actuators)
+
+    def injected(self, time: float, failure: Failure) -> None:
+        self._write(topics.SIM_FAILURES, time, records.SimulatedFailure(time, failure))
+
+    def _write(self, topic: Topic[SignalT], time: float, signal: SignalT) -> None:
+        if time != self._time:
+            self._time, self._log_time = time, to_nanoseconds(time)
+        self.bag.write(topic.name, self._log_time, topic.encode(signal))
