@@ -15,7 +15,7 @@ class Html(str):
 
 
 def tag(name: str, *children: str | Iterable[str], **attributes: object) -> Html:
-    """An element. Children that are not `Html` are escaped; `class_` and `data_x` mean the usual."""
+    """An element. Children that are not `Html` are escaped. `data_x` becomes `data-x`."""
     opening = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
         for key, value in attributes.items()

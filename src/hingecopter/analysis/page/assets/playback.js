@@ -16,6 +16,7 @@ class Playback {
       return caption;
     });
     this.frame = null;
+    if (!this.vehicles[0].shape) this.camera.value = "path";
     Object.assign(this.slider, { min: view.first, max: view.last, value: view.time });
     this.slider.addEventListener("input", () => view.seek(this.slider.valueAsNumber));
     this.slider.addEventListener("keydown", (event) => this.step(event));
@@ -121,10 +122,11 @@ class Playback {
       scene.paint(offsets.map((j) => corner(i, j)), style);
       scene.paint(offsets.map((j) => corner(j, i)), style);
     }
+    this.scale.textContent = `Grid ${step} m`;
+    if (Math.hypot(x, y) > reach) return;
     [[step, 0, 0], [0, step, 0]].forEach((tip, i) => {
       scene.paint([[0, 0, 0], tip], { stroke: "soft", width: 1.5 });
       scene.label(add(tip, tip, 0.25), "xy"[i], "soft");
     });
-    this.scale.textContent = `Grid ${step} m`;
   }
 }

@@ -76,7 +76,7 @@ class Plot {
     surface.clip(context);
     for (const line of lines) this.drawLine(context, line, y);
     surface.drawMarks(context, this.chart.labelMarks);
-    this.decimals = clamp(3 - Math.ceil(Math.log10(high - low)), 0, 5);
+    this.decimals = clamp(3 - Math.floor(Math.log10(high - low)), 1, 4);
     this.readValues();
   }
 

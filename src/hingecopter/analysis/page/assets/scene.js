@@ -20,7 +20,7 @@ function circle(centre, radius, corners = 24) {
 class Scene {
   /** The camera looks at `target`, and a ball of `radius` around that fills the picture. */
   constructor(context, width, height, { target, radius, azimuth, elevation }) {
-    Object.assign(this, { context, width, height, shapes: [] });
+    Object.assign(this, { context, width, height, radius, shapes: [] });
     const distance = 4 * radius;
     const back = [Math.cos(azimuth) * Math.cos(elevation), Math.sin(azimuth) * Math.cos(elevation), Math.sin(elevation)];
     this.eye = add(target, back, distance);

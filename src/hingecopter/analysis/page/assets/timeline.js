@@ -23,7 +23,7 @@ class Timeline {
     const within = (slop) => lane?.spans.findLast(([start, end]) => start - slop <= time && time <= end + slop);
     const span = within(0) ?? within(this.view.span / 300);
     this.caption.textContent = span
-      ? `${lane.name}: ${span[2]}, ${span[0].toFixed(2)} s to ${span[1].toFixed(2)} s`
+      ? `${span[2]}: ${span[0].toFixed(2)} s to ${span[1].toFixed(2)} s`
       : this.help;
   }
 

@@ -47,7 +47,7 @@ class Vehicle {
     this.pose = track(description.pose);
     this.reference = track(description.reference);
     this.modules = description.modules.map(track);
-    this.size = this.shape ? this.shape.arm + 2 * this.shape.lever : 0.3;
+    this.size = this.shape ? this.shape.arm + 2 * this.shape.lever : 0.5;
   }
 
   modeAt(time) {
@@ -82,9 +82,10 @@ class Vehicle {
   }
 
   drawAxes(scene, place) {
+    const length = scene.radius / 4;
     [[1, 0, 0], [0, 1, 0], [0, 0, 1]].forEach((axis, i) => {
-      scene.add([place([0, 0, 0]), place(add([0, 0, 0], axis, this.size))], { stroke: i, width: 3 });
-      scene.label(place(add([0, 0, 0], axis, this.size * 1.15)), "xyz"[i], i);
+      scene.add([place([0, 0, 0]), place(add([0, 0, 0], axis, length))], { stroke: i, width: 3 });
+      scene.label(place(add([0, 0, 0], axis, length * 1.2)), "xyz"[i], i);
     });
   }
 

@@ -1,0 +1,119 @@
+"""How a flight ended, judged from its recording by the rules that a simulated flight is held to."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from hingecopter.analysis import attitudes, wording
+from hingecopter.analysis.flight import Flight
+from hingecopter.analysis.tracking import AIRBORNE, Tracking
+from hingecopter.control.requests import Stop
+from hingecopter.control.signals import FlightMode
+
+LOST_DISTANCE = 1.0  # m
+LOST_ANGLE = 1.0  # rad
+LOST_SPEED = 1.5  # m/s, onto the floor
+NEAR_FLOOR = 0.05  # m
+SPEED_WINDOW = 0.04  # s over which a speed is taken, against the noise of mocap
+
+Kind = Literal["completed", "landed", "lost", "stopped", "unfinished", "not flown"]
+
+
+class Outcome(NamedTuple):
+    """The first three kinds are those of summary.json."""
+
+    kind: Kind
+    time: float | None = None  # when it was decided
+    cause: str = ""  # a clause that can follow "At 5.00 s"
+    touchdown_speed: float = math.nan  # m/s, the hardest that was seen
+
+
+def judge(flight: Flight, tracking: Tracking, summary: Mapping[str, Any] | None) -> Outcome:
+    """The outcome. A simulator's summary knows more than the bag, so its word stands."""
+    touchdown, speed = _hardest_touchdown(flight, tracking)
+    losses = _departures(tracking)
+    if speed > LOST_SPEED:
+        losses.append((touchdown, f"it met the floor at {speed:.1f} m/s"))
+    told = summary.get("outcome") if summary else None
+    if told == "lost" and not losses:
+        ending = _ending(flight)
+        return Outcome("lost", ending.time, ending.cause, speed)
+    if losses and told not in ("completed", "landed"):
+        return Outcome("lost", *min(losses), speed)
+    ending = _ending(flight)._replace(touchdown_speed=speed)
+    if told in ("completed", "landed") and ending.kind not in (told, "stopped"):
+        return Outcome(told, touchdown_speed=speed)
+    return ending
+
+
+def _departures(tracking: Tracking) -> list[tuple[float, str]]:
+    found = []
+    for errors, limit, words in (
+        (tracking.distance, LOST_DISTANCE, f"{LOST_DISTANCE:g} m"),
+        (tracking.angle, LOST_ANGLE, wording.angle(LOST_ANGLE)),
+    ):
+        beyond = tracking.time[tracking.guided & (errors > limit)]
+        if len(beyond):
+            found.append((float(beyond[0]), f"it was more than {words} from its reference"))
+    return found
+
+
+def _hardest_touchdown(flight: Flight, tracking: Tracking) -> tuple[float, float]:
+    """The time and the speed of descent; NaN if the vehicle was never seen to come down."""
+    time, height = tracking.time, tracking.position[:, 2]
+    flew = flight.status.time[np.isin(flight.status.mode, AIRBORNE)]
+    if len(time) < 2 or len(flew) == 0:
+        return math.nan, math.nan
+    frame = flight.platform.frame if flight.platform else None
+    resting, arm = (frame.leg_length, frame.arm_length) if frame else (0.0, 0.0)
+    standing = height[(time < flew[0]) & np.isfinite(height)]
+    if len(standing):
+        resting = min(resting, float(standing[-1]))  # mocap's floor may be below its zero
+    clearance = height - resting - arm * np.abs(np.sin(attitudes.tilts(tracking.orientation)))
+    earlier = np.maximum(0, np.searchsorted(time, time - SPEED_WINDOW + 1e-6, "right") - 1)
+    interval = time - time[earlier]
+    speed = (height[earlier] - height) / np.maximum(interval, SPEED_WINDOW / 2)
+    arriving = np.flatnonzero((clearance[:-1] >= NEAR_FLOOR) & (clearance[1:] < NEAR_FLOOR)) + 1
+    arriving = arriving[(time[arriving] > flew[0]) & (interval[arriving] < 3 * SPEED_WINDOW)]
+    arriving = arriving[np.isfinite(speed[arriving])]
+    if len(arriving) == 0:
+        return math.nan, math.nan
+    hardest = arriving[np.argmax(speed[arriving])]
+    return float(time[hardest]), max(0.0, float(speed[hardest]))
+
+
+def _ending(flight: Flight) -> Outcome:
+    status = flight.status
+    airborne = np.isin(status.mode, AIRBORNE)
+    if not airborne.any():
+        recorded = len(status.time) > 0 and not flight.cut_short
+        return Outcome("not flown" if recorded else "unfinished")
+    emergency = np.isin(status.mode, (FlightMode.EMERGENCY_LANDING, FlightMode.BLIND_DESCENT))
+    time, cause = None, ""
+    if emergency.any():
+        first = int(np.argmax(emergency))
+        time = float(status.time[first])
+        cause = f"it began an emergency landing: {status.reason[first] or 'no reason recorded'}"
+    for handled in flight.requests:
+        tick = np.searchsorted(status.time, handled.time) - 1
+        if isinstance(handled.request, Stop) and tick >= 0 and airborne[tick]:
+            return Outcome("stopped", handled.time, "its motors were stopped in flight, on request")
+    if not airborne[-1]:
+        return Outcome("completed" if time is None else "landed", time, cause)
+    if time is None and _flew_its_scenario(flight):
+        return Outcome("completed")
+    last = float(status.time[-1])
+    if flight.end - last > 0.2:
+        return Outcome("unfinished", last, "the controller fell silent in flight")
+    return Outcome("unfinished", time, cause)
+
+
+def _flew_its_scenario(flight: Flight) -> bool:
+    """A scenario that starts in the air also ends there."""
+    setup = flight.configuration.setup if flight.configuration else {}
+    start, duration = flight.trajectory_start, setup.get("duration")
+    if setup.get("start") != "air" or start is None or not isinstance(duration, int | float):
+        return False
+    return bool(flight.status.time[-1] - start > duration - 0.05)

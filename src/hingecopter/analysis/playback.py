@@ -1,0 +1,52 @@
+"""A flight as a vehicle of the page's playback."""
+
+import numpy as np
+
+from hingecopter.analysis import attitudes
+from hingecopter.analysis.page import Shape, Track, Vehicle
+from hingecopter.analysis.review import Review
+from hingecopter.analysis.verdict import is_false_alarm
+from hingecopter.model.geometry import HINGE_AXES, propeller_position
+from hingecopter.model.platform import PROPELLERS, Platform
+from hingecopter.model.shape import foot_positions
+
+
+def vehicle(review: Review, start: float = 0.0) -> Vehicle:
+    """The frame, its reference and its modules, with times counted from `start`."""
+    flight, tracking, true = review.flight, review.tracking, review.flight.actuators
+    time, true_time = tracking.time - start, true.time - start
+    modules = [
+        Track(true_time, np.column_stack([true.hinge_angles[:, i], true.thrusts[:, i]]))
+        if len(true_time)
+        else Track(
+            answers.time - start,
+            np.column_stack([attitudes.unwrapped(answers.hinge_angle), answers.thrusts]),
+        )
+        for i, answers in enumerate(flight.modules)
+    ]
+    return Vehicle(
+        pose=Track(time, np.hstack([tracking.position, tracking.orientation])),
+        reference=Track(
+            time, np.hstack([tracking.reference_position, tracking.reference_orientation])
+        ),
+        modules=modules,
+        shape=_shape(flight.platform) if flight.platform else None,
+        failures=[
+            (failure.module, propeller, failure.start - start, failure.end - start)
+            for failure in review.failures
+            if not is_false_alarm(review, failure)
+            for propeller in failure.propellers
+        ],
+        modes=[m._replace(start=m.start - start, end=m.end - start) for m in review.modes],
+    )
+
+
+def _shape(platform: Platform) -> Shape:
+    return Shape(
+        arm=platform.frame.arm_length,
+        lever=platform.module.lever,
+        max_thrust=platform.motor.max_thrust,
+        axes=HINGE_AXES,
+        hubs=[propeller_position(platform, propeller) for propeller in range(PROPELLERS)],
+        feet=foot_positions(platform),
+    )

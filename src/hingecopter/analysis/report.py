@@ -1,0 +1,130 @@
+"""Reports of recordings: the page, and on request CSV files and figures."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hingecopter.analysis import charts, comparison, export_csv, foreign, timeline, verdict
+from hingecopter.analysis.flight_page import flight_page
+from hingecopter.analysis.loading import is_ours, load_flight, name_of
+from hingecopter.analysis.page import Finding, Section, TimeAxis
+from hingecopter.analysis.review import Review
+from hingecopter.errors import InputError
+from hingecopter.recording.output import BAG, REPORT, SUMMARY, prepare_output
+from hingecopter.recording.reader import Bag
+
+MAX_SUMMARY_BYTES = 1_000_000
+
+Verdict = tuple[Finding, list[Finding]]
+
+
+class Exports(NamedTuple):
+    """What to write besides the page."""
+
+    csv: bool = False
+    figures: Sequence[str] = ()  # formats: pdf, svg or png
+    window: tuple[float, float] = (-math.inf, math.inf)  # s, that the figures show
+
+
+def write_report(bag: Path, html: Path, summary: Mapping[str, Any] | None = None) -> None:
+    """Write the page of one flight. The `outcome` of a summary overrides the one in the bag."""
+    opened = Bag(bag)
+    flight_page(Review(load_flight(opened, name_of(Path(bag))), summary), opened).write(Path(html))
+
+
+def report_flight(bag: Bag, directory: Path, exports: Exports) -> Verdict:
+    """Report one of our recordings into a folder."""
+    review = _review(bag, name_of(bag.path))
+    _write_flight(review, bag, directory, exports)
+    return verdict.headline(review), verdict.findings(review)
+
+
+def report_poses(
+    bag: Bag, directory: Path, exports: Exports, topic: str | None, body: str | None
+) -> Verdict:
+    """Report what any bag holds, and the poses on `topic`."""
+    poses = None if topic is None else foreign.load_poses(bag, topic, body)
+    if poses is None and (exports.csv or exports.figures):
+        raise InputError(
+            f"{bag.path} is not a hingecopter recording: name what to export with --pose"
+        )
+    prepare_output(directory, names=())
+    if poses and exports.figures:
+        _write_figures([foreign.pose_section(poses)], poses.axis, directory, exports)
+    if poses and exports.csv:
+        export_csv.write_columns(directory / "csv/poses.csv", export_csv.pose_columns(poses.poses))
+    foreign.foreign_page(bag, name_of(bag.path), poses).write(directory / REPORT)
+    return foreign.foreign_verdict(bag, poses)
+
+
+def report_comparison(paths: Sequence[Path], directory: Path, exports: Exports) -> Verdict:
+    """Compare our recordings. Each also gets a report of its own, in flight1, flight2 and so on."""
+    if len(paths) > comparison.MAX_FLIGHTS:
+        raise InputError(f"{len(paths)} bags: at most {comparison.MAX_FLIGHTS} can be compared")
+    bags = [Bag(path) for path in paths]
+    for bag in bags:
+        if not is_ours(bag):
+            raise InputError(f"{bag.path} is not a hingecopter recording: report it by itself")
+    entries, rows = [], []
+    for number, (bag, name) in enumerate(zip(bags, _distinct_names(paths), strict=True), start=1):
+        review = _review(bag, name)
+        _write_flight(review, bag, directory / f"flight{number}", exports._replace(figures=()))
+        entries.append(comparison.entry(review, f"flight{number}/{REPORT}"))
+        rows.append(export_csv.flight_row(review))
+        del review  # before the next is read
+    if exports.figures:
+        section, axis = comparison.comparison_section(entries)
+        _write_figures([section], axis, directory, exports)
+    if exports.csv:
+        export_csv.write_flights(directory / "csv", rows)
+    comparison.comparison_page(entries).write(directory / REPORT)
+    return comparison.comparison_verdict(entries)
+
+
+def _review(bag: Bag, name: str) -> Review:
+    return Review(load_flight(bag, name), _summary_beside(bag.path))
+
+
+def _write_flight(review: Review, bag: Bag, directory: Path, exports: Exports) -> None:
+    prepare_output(directory, names=())
+    if exports.figures:
+        _write_figures(charts.sections(review), timeline.time_axis(review), directory, exports)
+    if exports.csv:
+        export_csv.export_flight(review, directory / "csv")
+    flight_page(review, bag).write(directory / REPORT)
+
+
+def _write_figures(
+    sections: Sequence[Section], axis: TimeAxis, directory: Path, exports: Exports
+) -> None:
+    from hingecopter.analysis.export_figures import export_figures  # matplotlib is slow to import
+
+    start, end = max(axis.start, exports.window[0]), min(axis.end, exports.window[1])
+    if start > end:
+        raise InputError(
+            f"--window {exports.window[0]:g} {exports.window[1]:g} is outside the recording, "
+            f"which runs from {axis.start:.2f} s to {axis.end:.2f} s"
+        )
+    shown = replace(axis, start=start, end=end)
+    export_figures(sections, shown, directory / "figures", exports.figures)
+
+
+def _summary_beside(path: Path) -> Mapping[str, Any] | None:
+    """The summary in a flight's folder. The bag can do without it, so a bad one is passed over."""
+    folder = path.absolute().parent if path.name == BAG else path
+    try:
+        with (folder / SUMMARY).open("rb") as file:
+            summary = json.loads(file.read(MAX_SUMMARY_BYTES))
+    except (OSError, ValueError):
+        return None
+    return summary if isinstance(summary, dict) else None
+
+
+def _distinct_names(paths: Sequence[Path]) -> list[str]:
+    names = [name_of(path) for path in paths]
+    counts = Counter(names)
+    return [f"{name} ({i})" if counts[name] > 1 else name for i, name in enumerate(names, start=1)]

@@ -1,0 +1,137 @@
+"""What happened in a flight, worked out once for its page, its exports and a comparison."""
+
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from hingecopter.analysis.failures import find_failures
+from hingecopter.analysis.flight import Flight
+from hingecopter.analysis.links import link_quality
+from hingecopter.analysis.outcome import judge
+from hingecopter.analysis.page import Span, Tone
+from hingecopter.analysis.series import peak, runs, silences, spans_where, total, within
+from hingecopter.analysis.tracking import AIRBORNE, WITH_REFERENCE, track
+from hingecopter.control.signals import FlightMode, ModuleState
+
+_MODE_TONES: dict[int, Tone] = {
+    FlightMode.TAKING_OFF: "info",
+    FlightMode.HOLDING: "info",
+    FlightMode.TRACKING: "good",
+    FlightMode.STREAMING: "good",
+    FlightMode.LANDING: "info",
+    FlightMode.EMERGENCY_LANDING: "warn",
+    FlightMode.BLIND_DESCENT: "bad",
+}
+_ALARMING_STATES = {
+    ModuleState.DESCENDING: "descended by itself",
+    ModuleState.LOCKED: "was locked by its supervisor",
+    ModuleState.UNCONFIGURED: "rebooted",
+}
+
+
+def spoken(kind: type[IntEnum], value: int) -> str:
+    """An enumeration's member in words. A later version may record one that this one lacks."""
+    names = {member.value: member.name.lower().replace("_", " ") for member in kind}
+    return names.get(int(value), f"unknown ({value})")
+
+
+class Review:
+    """A flight with its errors, failures, dropouts, saturation and outcome."""
+
+    def __init__(self, flight: Flight, summary: Mapping[str, Any] | None = None) -> None:
+        status = flight.status
+        self.flight = flight
+        self.tracking = track(flight)
+        self.errors = self.tracking.errors()
+        self.failures = find_failures(flight)
+        self.links = [link_quality(flight.commands, m, flight.end) for m in flight.modules]
+        stretches = [
+            (start, end, int(status.mode[i]), str(status.reason[i]))
+            for start, end, i in runs(status.time, status.mode)
+        ]
+        self.modes = [
+            Span(start, end, spoken(FlightMode, mode), _MODE_TONES.get(mode, "plain"))
+            for start, end, mode, _ in stretches
+        ]
+        self.reasons = [reason for *_, reason in stretches]  # of each of `modes`
+        self.airborne = self._airborne([mode for _, _, mode, _ in stretches])
+        self.dropouts = self._dropouts()
+        self.saturation = self._saturation()
+        flown = np.isin(status.mode, WITH_REFERENCE)
+        self.unsolved = spans_where(status.time, flown & ~status.solved, "QP unsolved", "bad")
+        self.alarms = self._alarms()
+        self.outcome = judge(flight, self.tracking, summary)
+
+    @property
+    def time_in_air(self) -> float:
+        """In s."""
+        return total(self.airborne)
+
+    @property
+    def lowest_voltage(self) -> tuple[float, int]:
+        """The lowest battery voltage and its module, in flight if it flew; NaN if unknown."""
+        lowest = []
+        for module, answers in enumerate(self.flight.modules):
+            rows = within(answers.time, self.airborne) if self.airborne else slice(None)
+            lowest.append((-peak(-answers.battery_voltage[rows]), module))
+        return min((each for each in lowest if np.isfinite(each[0])), default=(np.nan, 0))
+
+    @property
+    def unanswered(self) -> list[float]:
+        """For each module, the share of commands in flight that it did not answer."""
+        rows = within(self.flight.commands.time, self.airborne)
+        return [
+            float(link.unanswered[rows].mean()) if rows.any() else np.nan for link in self.links
+        ]
+
+    def in_flight(self, spans: list[Span]) -> list[Span]:
+        """Those of the spans that overlap a flight."""
+        return [
+            span
+            for span in spans
+            if any(span.start < air.end and air.start < span.end for air in self.airborne)
+        ]
+
+    def _airborne(self, modes: list[int]) -> list[Span]:
+        """From each take-off to the next mode on the ground: a silent controller lands nothing."""
+        spans: list[Span] = []
+        flying = False
+        for span, mode in zip(self.modes, modes, strict=True):
+            if flying and mode not in AIRBORNE:
+                spans[-1] = spans[-1]._replace(end=span.start)
+            elif not flying and mode in AIRBORNE:
+                spans.append(Span(span.start, self.flight.end, "in the air"))
+            flying = mode in AIRBORNE
+        return spans
+
+    def _dropouts(self) -> dict[str, list[Span]]:
+        flight = self.flight
+        sources = {"mocap": flight.mocap.time, "controller": flight.status.time}
+        sources |= {f"radio {i}": answers.time for i, answers in enumerate(flight.modules)}
+        return {
+            name: silences(time, flight.end, f"{name} silent", "warn")
+            for name, time in sources.items()
+        }
+
+    def _saturation(self) -> dict[str, list[Span]]:
+        status = self.flight.status
+        flown = np.isin(status.mode, WITH_REFERENCE)
+        found = {"allocator": (status.time, flown & status.saturated)}
+        for i, answers in enumerate(self.flight.modules):
+            flying = answers.state == ModuleState.FLYING
+            found[f"module {i}"] = (answers.time, flying & answers.saturated)
+        return {
+            name: spans_where(time, mask, f"{name} saturated", "warn")
+            for name, (time, mask) in found.items()
+        }
+
+    def _alarms(self) -> list[Span]:
+        """What modules did of their own accord in flight."""
+        spans = []
+        for i, answers in enumerate(self.flight.modules):
+            for state, words in _ALARMING_STATES.items():
+                mask = answers.state == state
+                spans += spans_where(answers.time, mask, f"module {i} {words}", "bad")
+        return sorted(self.in_flight(spans))

@@ -1,0 +1,102 @@
+"""Where the frame was, where it should have been, and how far apart the two were."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hingecopter.analysis import attitudes
+from hingecopter.analysis.flight import Flight, Poses
+from hingecopter.analysis.series import Mask, peak, resampled, rms
+from hingecopter.control.signals import FlightMode
+from hingecopter.model.geometry import Array
+
+AIRBORNE = range(FlightMode.TAKING_OFF, FlightMode.BLIND_DESCENT + 1)
+WITH_REFERENCE = range(FlightMode.TAKING_OFF, FlightMode.EMERGENCY_LANDING + 1)
+GUIDED = range(FlightMode.TAKING_OFF, FlightMode.LANDING + 1)
+NO_MODE = -1
+
+
+class Errors(NamedTuple):
+    """Distance (m) and rotation angle (rad) from the reference; NaN if nothing was measured."""
+
+    position_rms_m: float
+    position_peak_m: float
+    attitude_rms_rad: float
+    attitude_peak_rad: float
+
+
+class Tracking(NamedTuple):
+    """Pose and reference on the same times. The reference is NaN while none is flown."""
+
+    time: Array
+    position: Array
+    orientation: Array
+    reference_position: Array
+    reference_orientation: Array
+    position_error: Array  # (n, 3), pose minus reference, in the world's axes
+    attitude_error: Array  # (n, 3), rotation vector from the reference, in the frame's axes
+    distance: Array
+    angle: Array
+    guided: Mask  # from take-off to landing, but for an emergency
+    scored: Mask  # what the key figures cover: the trajectories if there are any, else `guided`
+
+    def errors(self, mask: Mask | None = None) -> Errors:
+        """The errors over `mask`, or over what is scored."""
+        rows = self.scored if mask is None else mask
+        distance, angle = self.distance[rows], self.angle[rows]
+        return Errors(rms(distance), peak(distance), rms(angle), peak(angle))
+
+
+def track(flight: Flight) -> Tracking:
+    """Compare the best record of the pose with the reference."""
+    time, position, orientation = flight.truth if len(flight.truth.time) else _observed(flight)
+    status = flight.status
+    tick = np.maximum(0, np.searchsorted(status.time, time + 1e-9) - 1)
+    ticking = np.isfinite(resampled(status.time, status.time, time))
+    mode = np.full(len(time), NO_MODE)
+    mode[ticking] = status.mode[tick[ticking]]
+    on_trajectory = mode == FlightMode.STREAMING
+    on_trajectory[ticking] |= (mode[ticking] == FlightMode.TRACKING) & (
+        status.trajectory_time[tick[ticking]] >= 0
+    )
+    wanted_position = resampled(status.time, status.reference_position, time)
+    wanted = attitudes.continuous(resampled(status.time, status.reference_orientation, time))
+    idle = ~np.isin(mode, WITH_REFERENCE)
+    wanted_position[idle] = wanted[idle] = np.nan
+    position_error = position - wanted_position
+    attitude_error = attitudes.differences(wanted, orientation)
+    guided = np.isin(mode, GUIDED)
+    return Tracking(
+        time,
+        position,
+        orientation,
+        wanted_position,
+        wanted,
+        position_error,
+        attitude_error,
+        np.linalg.norm(position_error, axis=1),
+        np.linalg.norm(attitude_error, axis=1),
+        guided,
+        on_trajectory if on_trajectory.any() else guided,
+    )
+
+
+def exposed(flight: Flight) -> Poses:
+    """The mocap poses at the times of their exposure."""
+    delay = flight.platform.delay.mocap if flight.platform else 0.0
+    return flight.mocap._replace(time=flight.mocap.time - delay)
+
+
+def _observed(flight: Flight) -> Poses:
+    """The estimate while mocap feeds it, and mocap itself where the controller was silent."""
+    status, mocap = flight.status, exposed(flight)
+    if len(mocap.time) == 0:
+        return Poses(status.time, status.position, status.orientation)
+    fed = np.isfinite(resampled(flight.mocap.time, mocap.time, status.time))
+    fed &= status.time >= flight.mocap.time[0]
+    alone = np.isnan(resampled(status.time, status.time, mocap.time)) & (mocap.time >= 0)
+    time = np.concatenate([status.time[fed], mocap.time[alone]])
+    order = np.argsort(time, kind="stable")
+    position = np.concatenate([status.position[fed], mocap.position[alone]])
+    orientation = np.concatenate([status.orientation[fed], mocap.orientation[alone]])
+    return Poses(time[order], position[order], attitudes.continuous(orientation[order]))
