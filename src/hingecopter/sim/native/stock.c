@@ -3,7 +3,8 @@
 #include <math.h>
 
 #define PERIOD 0.002
-#define SAG 1.0 /* V for each N of a module's thrust */
+/* V for each N of thrust: what a Crazyflie 2.1 with stock motors shows in the NanoBench flights. */
+#define SAG 1.4
 
 /* As in Bitcraze's release 2026.08. */
 #define VOLTAGE_WEIGHT 0.0199 /* of the low-pass on the battery voltage: 0.01 each ms */

@@ -1,0 +1,32 @@
+#include "check.h"
+
+#include <sys/wait.h>
+#include <unistd.h>
+
+static int count;
+static struct {
+  const char *name;
+  void (*run)(void);
+} tests[100];
+
+void check_add(const char *name, void (*test)(void)) {
+  tests[count].name = name;
+  tests[count++].run = test;
+}
+
+int main(void) {
+  int failed = 0;
+  for (int i = 0; i < count; i++) {
+    if (fork() == 0) {
+      tests[i].run();
+      _exit(0);
+    }
+    int status;
+    if (wait(&status) < 0 || status != 0) {
+      fprintf(stderr, "FAILED %s\n", tests[i].name);
+      failed++;
+    }
+  }
+  printf("%d passed, %d failed\n", count - failed, failed);
+  return failed > 0 || count == 0;
+}
