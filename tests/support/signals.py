@@ -76,6 +76,7 @@ def examples(time=12.34):
         requests.Fly(scenario.trajectory, 3.5),
         requests.Land(),
         requests.Stop(),
+        requests.Abort("a node is silent"),
         requests.InjectFailure(2, (0, 3), True),
     ]
     inputs = tuple(records.LoopInput(kind, kind % 4, 1.25, 1.5) for kind in records.InputKind)

@@ -140,6 +140,16 @@ class Bag:
             )
         return found
 
+    def required_configuration(self) -> Configuration:
+        """The same, for uses that a bag without one is bad input to."""
+        found = self.configuration()
+        if found is None:
+            raise InputError(
+                f"{self.path} is not a hingecopter flight: it has no {topics.CONFIGURATION.name}. "
+                f"Its topics are {', '.join(self.topics)}"
+            )
+        return found
+
     def messages(self, name: str) -> Iterator[tuple[float, Any]]:
         """Log time in s and `rosbags` message object, for a topic of any type."""
         type_name = self._info(name).type

@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from hingecopter.control.requests import (
+    Abort,
     Arm,
     Fly,
     InjectFailure,
@@ -34,7 +35,7 @@ from hingecopter.recording.signal_values import (
 from hingecopter.recording.stamps import from_stamp, to_stamp
 
 # In the order of the constants in HandledRequest.msg and SimulatedFailure.msg.
-_REQUEST_KINDS = (Arm, TakeOff, Fly, Land, Stop, InjectFailure)
+_REQUEST_KINDS = (Arm, TakeOff, Fly, Land, Stop, InjectFailure, Fly, Abort)
 _START_IN_AIR = 6
 _FAILURE_MODES = ("stop", "lost")
 
@@ -92,16 +93,17 @@ def request_values(record: records.HandledRequest) -> Values:
     elif isinstance(request, InjectFailure):
         failure = (request.module, request.propellers, request.announce)
     reply = (record.reply.accepted, record.reply.message)
-    return (*to_stamp(record.time), "", kind, *reply, height, *flight, *failure, "")
+    reason = request.reason if isinstance(request, Abort) else ""
+    return (*to_stamp(record.time), "", kind, *reply, height, *flight, *failure, reason)
 
 
 def request_from(values: Values) -> records.HandledRequest:
     kind, accepted, message, height, duration, trajectory, module, propellers, announce = values[
         3:-1
     ]
-    if kind > _START_IN_AIR:
+    if kind >= len(_REQUEST_KINDS):
         raise ValueError(f"there is no request of kind {kind}")
-    request_type: Any = Fly if kind == _START_IN_AIR else _REQUEST_KINDS[kind]
+    request_type: Any = _REQUEST_KINDS[kind]
     request: Request
     if request_type is Fly:
         spec = validate(TrajectorySpec, _from_json(trajectory), "a recorded trajectory")
@@ -110,6 +112,8 @@ def request_from(values: Values) -> records.HandledRequest:
         request = TakeOff(height)
     elif request_type is InjectFailure:
         request = InjectFailure(module, tuple(propellers), announce)
+    elif request_type is Abort:
+        request = Abort(values[-1])
     else:
         request = request_type()
     reply = Reply(accepted, message)
