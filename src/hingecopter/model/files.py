@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 from hingecopter.errors import InputError
 from hingecopter.model.document import Document
-from hingecopter.model.flyable import breaches
+from hingecopter.model.flyable import Breach, breaches
 from hingecopter.model.gains import Gains
 from hingecopter.model.platform import Platform
 from hingecopter.model.scenario import Scenario
@@ -45,17 +45,16 @@ def locate(name: str | Path, kind: str, beside: Path | None = None) -> Path:
     """The file for a path, which may be relative to `beside`, or for a name in config/<kind>."""
     path = (beside or Path()) / os.path.expanduser(name)  # noqa: PTH111  (pathlib's can raise)
     shipped = {file.stem: file for file in sorted((config_dir() / kind).glob("*.yaml"))}
-    stem = str(name).removesuffix(".yaml")
     try:
         # A folder does not hide a shipped name: `--out demo` makes one that is called demo.
-        if stem in shipped and not path.is_file():
-            return shipped[stem]
+        if str(name) in shipped and not path.is_file():
+            return shipped[str(name)]
         if path.exists():
             return path
         neighbours = [file.name for file in path.parent.glob("*.*")]
     except (OSError, ValueError):
         neighbours = []
-    hint = did_you_mean(path.name, [*shipped, *neighbours])
+    hint = did_you_mean(path.name, neighbours) or did_you_mean(path.stem, shipped)
     if shipped and not hint:
         hint = f"; the shipped {kind} are {', '.join(shipped)}"
     raise InputError(f"{path}: no such file{' or shipped name' if shipped else ''}{hint}")
@@ -122,7 +121,7 @@ def load_scenario(name: str | Path) -> Scenario:
 def load_trajectory(source: str | Path, setup: FlightSetup | None = None) -> TrajectorySpec:
     """Read a trajectory from YAML text, a CSV or YAML file, or a scenario by path or name.
 
-    With a setup, one that meets the floor, leaves the geofence or tilts too far is refused.
+    With a setup, one that meets the floor, leaves the geofence or is too fast is refused.
     """
     if isinstance(source, str) and re.search(r"\n|^\s*(\{|\w+:(\s|$)|$)", source):
         document, beside = parse_yaml(clean_text(source, "trajectory"), "trajectory"), Path()
@@ -134,8 +133,8 @@ def load_trajectory(source: str | Path, setup: FlightSetup | None = None) -> Tra
     if isinstance(document.data, dict) and "trajectory" in document.data:
         document = document.part("trajectory")
     spec = check(TrajectorySpec, replace(document, data=_inlined_trajectory(document, beside)))
-    for breach in breaches(spec, setup) if setup else ():
-        raise InputError(f"{document.where(breach.at)}: the trajectory {breach.cause}")
+    if setup:
+        _report(breaches(spec, setup), document, refused=("floor", "geofence", "thrust"))
     return spec
 
 
@@ -167,7 +166,9 @@ def dump_yaml(section: BaseModel) -> str:
 
 def dump_json(section: BaseModel) -> str:
     """The same as JSON, on one line."""
-    return json.dumps(section.model_dump(mode="json"), ensure_ascii=False)
+    text = json.dumps(section.model_dump(mode="json"), ensure_ascii=False)
+    # ensure_ascii would write an emoji as a surrogate pair, which YAML does not read.
+    return re.sub(r"[\x7f-\uffff]", lambda match: f"\\u{ord(match[0]):04x}", text)
 
 
 def _read(path: Path) -> Document:
@@ -221,11 +222,16 @@ def _inlined_trajectory(document: Document, beside: Path) -> Any:
 
 
 def _check_flight(scenario: Scenario, document: Document) -> None:
-    for breach in breaches(scenario.trajectory, scenario, scenario.duration):
-        message = f"{document.where(('trajectory', *breach.at))}: the trajectory {breach.cause}"
-        if breach.limit != "tilt":
+    # Too fast is only a warning: seeing where the vehicle gives up is a fair use of a simulator.
+    found = breaches(scenario.trajectory, scenario, scenario.duration)
+    _report(found, document.part("trajectory"), refused=("floor", "geofence"))
+
+
+def _report(found: list[Breach], trajectory: Document, refused: tuple[str, ...]) -> None:
+    for breach in found:
+        message = f"{trajectory.where(breach.at)}: the trajectory {breach.cause}"
+        if breach.limit in refused:
             raise InputError(message)
-        # Seeing where the vehicle gives up is a fair use of a simulator.
         logger.warning("%s", message)
 
 

@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
-from hingecopter.model.rotations import tilt
+from hingecopter.model.platform import GRAVITY, MODULES, PROPELLERS
+from hingecopter.model.rotations import add, tilt
 from hingecopter.model.schema import KeyPath
 from hingecopter.model.setup import FlightSetup
 from hingecopter.model.trajectory import TrajectorySpec, build_trajectory
 
 _STEP = 0.02  # s between the instants that are checked
 _MAX_STEPS = 10_000  # longer trajectories get longer steps
+_HARDEST = 0.2113  # the share of a rest-to-rest leg at which it accelerates most
 
 
 class Breach(NamedTuple):
     """The first place at which a trajectory breaks one limit."""
 
-    limit: str  # floor, geofence or tilt
+    limit: str  # floor, geofence, tilt or thrust
     at: KeyPath  # within the trajectory's section
     cause: str
 
@@ -25,9 +28,10 @@ def breaches(spec: TrajectorySpec, setup: FlightSetup, duration: float = math.in
     """The limits that the first `duration` s of a trajectory break."""
     trajectory = build_trajectory(spec)
     fence, legs = setup.safety.geofence, setup.platform.frame.leg_length
+    most = MODULES * PROPELLERS * setup.platform.motor.max_thrust / setup.platform.mass
     found: dict[str, Breach] = {}
     for time, at in _instants(spec, min(duration, trajectory.duration)):
-        position, orientation, *_ = trajectory.sample(time)
+        position, orientation, _, _, acceleration, _ = trajectory.sample(time)
         if position[2] < legs - 1e-6:
             limit = "floor"
             cause = (
@@ -46,6 +50,12 @@ def breaches(spec: TrajectorySpec, setup: FlightSetup, duration: float = math.in
                 f"tilts by {tilt(orientation):.3g} rad, past safety.max_tilt of "
                 f"{setup.safety.max_tilt:g}; angles are in radians unless marked as degrees"
             )
+        elif math.hypot(*add(acceleration, (0.0, 0.0, GRAVITY))) > most:
+            limit = "thrust"
+            cause = (
+                f"accelerates at {math.hypot(*acceleration):.3g} m/s^2, more than full thrust "
+                "gives; allow it more time, or raise time_scale"
+            )
         else:
             continue
         found.setdefault(limit, Breach(limit, at, f"at t = {time:.6g} s {cause}"))
@@ -57,6 +67,10 @@ def _instants(spec: TrajectorySpec, end: float) -> Iterator[tuple[float, KeyPath
     for index, pose in enumerate(spec.waypoints or spec.samples):
         if pose.t * spec.time_scale <= end:
             yield pose.t * spec.time_scale, (spec.kind, index)
+    for index, (start, stop) in enumerate(pairwise(spec.waypoints), start=1):
+        for share in (_HARDEST, 1 - _HARDEST):
+            if (time := (start.t + share * (stop.t - start.t)) * spec.time_scale) <= end:
+                yield time, ("waypoints", index)
     steps = min(math.ceil(end / _STEP) + 1, _MAX_STEPS)
     for step in range(steps + 1):
         yield end * step / steps, ()

@@ -15,6 +15,7 @@ MAX_TITLE_ROWS = 50
 MAX_COLUMNS = 200
 MAX_LINES = 200_000  # blank ones included
 
+_END = "\x01"  # a last row of our own, which an open quote swallows
 _SEPARATORS = ",;\t| "
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -46,7 +47,9 @@ class Table:
             raise InputError(f"{self.source}: has no rows below the header")
         marked: dict[str, list[tuple[Row, int]]] = {".": [], ",": []}
         for row in self.rows:
-            if len(row.cells) > len(self.header.cells):
+            # Between spaces an empty cell leaves no trace, and the later ones would shift.
+            extra = len(row.cells) - len(self.header.cells)
+            if extra > 0 or (extra and self.separator == " "):
                 hint = "; decimal commas need semicolons between cells"
                 raise InputError(
                     f"{self.source}: line {row.line}: has {len(row.cells)} cells, but the header "
@@ -92,6 +95,8 @@ def find_table(
         rows = _rows(text, source, separator)
         header = next((row for row in islice(rows, MAX_TITLE_ROWS) if is_header(row.cells)), None)
         if header is not None:
+            if separator == " " and header.cells[0] == "#":  # as numpy.savetxt writes it
+                header = Row(header.line, header.cells[1:])
             # Files that were joined repeat their header.
             repeated = None if is_number(header.cells[0]) else header.cells
             wanted = (row for row in rows if row.cells != repeated and not _is_comment(row))
@@ -108,7 +113,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _rows(text: str, source: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=separator, skipinitialspace=True)
     try:
         for raw in reader:
             cells = [cell.strip() for cell in raw]
@@ -116,8 +121,11 @@ def _rows(text: str, source: str, separator: str) -> Iterator[Row]:
                 cells.pop()
             if len(cells) > MAX_COLUMNS and separator != " ":
                 raise csv.Error(f"more than the limit of {MAX_COLUMNS} columns")
-            if any("\n" in cell and separator in cell.split("\n")[-1] for cell in cells[-1:]):
-                raise csv.Error("a quote above is not closed, or a note spans several rows")
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                line = reader.line_num - raw[-1].count("\n")
+                raise InputError(f"{source}: line {line}: a quote is not closed")
             if cells:
                 yield Row(reader.line_num, cells)
     except csv.Error as error:

@@ -15,6 +15,10 @@ from hingecopter.model.document import Document, dotted
 from hingecopter.model.schema import KeyPath
 from hingecopter.model.text_file import shown
 
+# libyaml is several times faster, but PyYAML can be built without it.
+_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_SafeDumper: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
 MAX_DEPTH = 20
 MAX_VALUES = 400_000  # keys and values, with an alias counted as what it stands for
 
@@ -29,7 +33,7 @@ _STANDARD_TAG = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|ma
 def parse_yaml(text: str, source: str) -> Document:
     """The one document of a YAML or JSON text."""
     try:
-        events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        events = yaml.parse(text, Loader=_Loader)
         return _Builder(events, source).document()
     except yaml.MarkedYAMLError as error:
         raise InputError(f"{source}: {_syntax_error(error, text)}") from None
@@ -42,7 +46,7 @@ def format_yaml(data: Any) -> str:
     return str(yaml.dump(data, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=100))
 
 
-class _Dumper(yaml.SafeDumper):
+class _Dumper(_SafeDumper):
     def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
         # Text such as "1e3" is a number to us but not to PyYAML, and so needs quotes.
         tag = super().resolve(kind, value, implicit)

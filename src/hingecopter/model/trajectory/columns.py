@@ -4,6 +4,7 @@ import logging
 import math
 import re
 from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 from hingecopter.errors import InputError
@@ -92,11 +93,13 @@ def _with_units_in_header(table: Table) -> Table:
     """Some tables give their units in a row of their own."""
     if not table.rows:
         return table
-    units = table.rows[0]
-    words = [_split(cell)[0] for cell in units.cells]
-    if not any(words) or not set(words) <= {"", *_TIME, *_LENGTH, *_ANGLE}:
+    words = [_split(cell)[0] for cell in table.rows[0].cells]
+    if not set(words) <= {"", *_TIME, *_LENGTH, *_ANGLE}:
         return table
-    cells = [f"{name} {units.cell(at)}".strip() for at, name in enumerate(table.header.cells)]
+    cells = [
+        f"{name} {word}" if word and word not in _split(name)[1] else name
+        for name, word in zip_longest(table.header.cells, words, fillvalue="")
+    ]
     return replace(table, header=Row(table.header.line, cells), rows=table.rows[1:])
 
 

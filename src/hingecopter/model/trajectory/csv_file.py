@@ -86,6 +86,8 @@ def _term(cell: str) -> str:
 def _polynomial(table: Table) -> TrajectorySpec:
     if is_number(table.header.cells[0]):
         table = replace(table, header=Row(0, _POLYNOMIAL_HEADER), rows=[table.header, *table.rows])
+    if table.rows and not re.search(r"\d", "".join(table.rows[0].cells)):  # a row of units
+        table = replace(table, rows=table.rows[1:])
     if len(table.rows) > MAX_PIECES:
         raise InputError(f"{table.source}: has more than the limit of {MAX_PIECES} pieces")
     where = f"{table.source}: line {table.header.line}"
