@@ -11,7 +11,7 @@ from hingecopter.analysis.page.thinning import Thinning
 
 TIME_RESOLUTION = 1e-5  # s
 TRACK_RESOLUTION = 1e-4  # m, rad or N
-_MISSING = -(2**31)
+MISSING = -(2**31)
 
 
 class Packer:
@@ -71,7 +71,7 @@ class Packer:
     def _column(self, values: Array, resolution: float) -> int:
         """Whole steps, then their differences, then byte by byte: that is what deflates well."""
         step = max(resolution, float(np.fmax.reduce(np.abs(values), initial=0.0)) / 2**30)
-        levels = np.where(np.isnan(values), _MISSING, np.rint(values / step)).astype(np.int32)
+        levels = np.where(np.isnan(values), MISSING, np.rint(values / step)).astype(np.int32)
         changes = np.diff(levels, prepend=np.int32(0))  # may wrap around, as it does in the script
         zigzag = ((changes << 1) ^ (changes >> 31)).astype("<i4")
         planes = zigzag.view(np.uint8).reshape(-1, 4).T
