@@ -52,11 +52,10 @@ def _options(staged: Path, headers: Path) -> list[str]:
         "BUILD_TESTING": "OFF",
         "CMAKE_INSTALL_PREFIX": staged,
         "CMAKE_INSTALL_RPATH": "$ORIGIN:$ORIGIN/../../..",
+        "CMAKE_PROJECT_INCLUDE": Path(__file__).with_name("build_settings.cmake"),
         "Python3_EXECUTABLE": _python(),
         "Python3_INCLUDE_DIR": headers,
     }
-    if environment.has_wheels():
-        options["CMAKE_PROJECT_INCLUDE"] = Path(__file__).with_name("wheel_targets.cmake")
     return [f"-D{key}={value}" for key, value in options.items()]
 
 
