@@ -38,7 +38,7 @@ class _StampCheck:
     """Finds late and reordered frames. The source's clock need not agree with ours."""
 
     def __init__(self) -> None:
-        self._newest = -math.inf
+        self.newest = -math.inf
         self._least_delay = math.inf
         self._wrong_since: float | None = None
         self.resynchronised = False  # by the last call
@@ -46,14 +46,14 @@ class _StampCheck:
     def fault(self, arrival: float, stamp: float) -> str | None:
         delay = arrival - stamp
         self.resynchronised = False
-        if stamp < self._newest:
+        if stamp < self.newest:
             cause = "reordered"
         else:
             if delay > self._least_delay:
                 delay, excess = self._drifted(stamp, delay), delay - self._least_delay
             else:
                 excess = 0.0
-            self._newest, self._least_delay = stamp, delay
+            self.newest, self._least_delay = stamp, delay
             if excess <= MAX_LATENESS:
                 self._wrong_since = None
                 return None
@@ -62,12 +62,12 @@ class _StampCheck:
             self._wrong_since = arrival
         if 0 <= arrival - self._wrong_since < _RESYNC_TIME[cause]:
             return cause
-        self._newest, self._least_delay, self._wrong_since = stamp, arrival - stamp, None
+        self.newest, self._least_delay, self._wrong_since = stamp, arrival - stamp, None
         self.resynchronised = True
         return None
 
     def _drifted(self, stamp: float, delay: float) -> float:
-        return min(delay, self._least_delay + _CLOCK_DRIFT * (stamp - self._newest))
+        return min(delay, self._least_delay + _CLOCK_DRIFT * (stamp - self.newest))
 
 
 class PoseFilter:
@@ -108,7 +108,9 @@ class PoseFilter:
             and math.isfinite(time + arrival)
         ):
             return "invalid"
-        if stamp is not None:
+        if stamp == self._stamps.newest:  # a coarse clock, or a driver that sets no stamps
+            time = arrival - self._clock_offset
+        elif stamp is not None:
             if cause := self._stamps.fault(arrival, stamp):
                 return cause
             if self._stamps.resynchronised:
