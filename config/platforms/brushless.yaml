@@ -16,6 +16,7 @@ motor:
   lag: 0.065                  # utiasDSL/drone-models
   torque_per_thrust: 0.0057
   min_thrust: 0.0214
+  restarts_at_once: false
   thrust_curve: [-0.01406, 0.04265, 0.001833, 0.002058]
   pwm_bits: 11                # DShot
 delay:

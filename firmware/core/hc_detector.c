@@ -119,11 +119,8 @@ static void guess(hc_detector_t *d, const float found[], float whole, int best) 
     }
     const bool weak = now < SUSPECT_SIDE * known &&
                       known - now > 0.75f * CONFIDENCE * hc_identify_deviation(&d->filter, weights);
-    for (int j = inboard; j < HC_PROPELLERS; j += outboard - inboard) {
-      if (j == inboard || j == outboard) {
-        d->working[j] =
-            weak ? hc_min(hc_max(found[j], MIN_WORKING), d->effectiveness[j]) : d->effectiveness[j];
-      }
+    for (int j = inboard; j <= outboard; j += outboard - inboard) {
+      d->working[j] = hc_min(weak ? hc_max(found[j], MIN_WORKING) : 1.0f, d->effectiveness[j]);
     }
   }
 }
@@ -194,12 +191,11 @@ void hc_detector_probe(const hc_detector_t *d, const hc_params_t *params,
         paired ? SPREAD_PROBE * square_wave(d->probe_steps + inboard * PROBE_PERIOD / 4, PROBE_PERIOD)
                : 0.0f;
     const float side = inboard == 0 ? -hinge : hinge;
-    if (d->effectiveness[inboard] > 0.0f) {
-      commands[inboard] += (side - spread) * params->max_thrust;
-    }
-    if (d->effectiveness[outboard] > 0.0f) {
-      commands[outboard] += (side + spread) * params->max_thrust;
-    }
+    commands[inboard] += (side - spread) * params->max_thrust;
+    commands[outboard] += (side + spread) * params->max_thrust;
+  }
+  for (int j = 0; j < HC_PROPELLERS; j++) {
+    commands[j] = d->effectiveness[j] > 0.0f ? hc_max(commands[j], params->idle_thrust) : 0.0f;
   }
 }
 

@@ -1,5 +1,7 @@
 #include "hc_mixer.h"
 
+#include <string.h>
+
 hc_shares_t hc_shares_of(const float t[HC_PROPELLERS]) {
   return (hc_shares_t){t[0] + t[1] + t[2] + t[3], t[1] + t[2] - t[0] - t[3], t[3] - t[0],
                        t[2] - t[1]};
@@ -41,19 +43,30 @@ static void hold_torque_x(int dead, hc_shares_t demand, float thrusts[]) {
 
 bool hc_mix(const hc_params_t *params, hc_mixer_t mixer, const float effectiveness[HC_PROPELLERS],
             hc_shares_t demand, float commands[HC_PROPELLERS]) {
-  float limit[HC_PROPELLERS], thrusts[HC_PROPELLERS] = {0};
+  /* Thrusts, limits and the demand all count from the idle floor. */
+  float idle[HC_PROPELLERS], limit[HC_PROPELLERS], thrusts[HC_PROPELLERS] = {0};
   int dead_count = 0, dead = 0;
   for (int j = 0; j < HC_PROPELLERS; j++) {
-    limit[j] = effectiveness[j] * params->max_thrust;
+    idle[j] = effectiveness[j] * params->idle_thrust;
+    limit[j] = effectiveness[j] * params->max_thrust - idle[j];
     if (effectiveness[j] <= 0.0f) {
       dead_count++;
       dead = j;
     }
   }
+  if (!hc_keeps_hinge(effectiveness)) {
+    memset(commands, 0, HC_PROPELLERS * sizeof *commands);
+    return true;
+  }
+  const hc_shares_t base = hc_shares_of(idle);
+  demand.thrust -= base.thrust;
+  demand.hinge -= base.hinge;
+  demand.front_spread -= base.front_spread;
+  demand.rear_spread -= base.rear_spread;
 
   if (mixer == HC_MIXER_HOLD_TORQUE_X && dead_count == 1) {
     hold_torque_x(dead, demand, thrusts);
-  } else if (hc_keeps_hinge(effectiveness)) {
+  } else {
     const float front_limit = limit[0] + limit[3], rear_limit = limit[1] + limit[2];
     const float hinge = hc_clip(demand.hinge, -front_limit, rear_limit);
     const float front = hc_clip(0.5f * (demand.thrust - hinge), hc_max(0.0f, -hinge),
@@ -64,7 +77,8 @@ bool hc_mix(const hc_params_t *params, hc_mixer_t mixer, const float effectivene
 
   for (int j = 0; j < HC_PROPELLERS; j++) {
     thrusts[j] = hc_clip(thrusts[j], 0.0f, limit[j]);
-    commands[j] = limit[j] > 0.0f ? hc_min(thrusts[j] / effectiveness[j], params->max_thrust) : 0.0f;
+    commands[j] = limit[j] > 0.0f ? (idle[j] + thrusts[j]) / effectiveness[j] : 0.0f;
+    commands[j] = hc_min(commands[j], params->max_thrust);
   }
   const hc_shares_t given = hc_shares_of(thrusts);
   return fabsf(given.thrust - demand.thrust) + fabsf(given.hinge - demand.hinge) >

@@ -28,7 +28,8 @@ typedef struct {
   float thrust_bandwidth;  /* rad/s */
   float descent_speed;     /* m/s */
   float gyro_noise;        /* rad/s, of one sample */
-  float spare[3];
+  float idle_thrust;       /* N, the least for a live propeller in flight */
+  float spare[2];
 } hc_params_t;
 
 /* Whether every value is finite and within the range for which the core was written. */

@@ -31,6 +31,13 @@ class Land:
 
 
 @dataclass(frozen=True)
+class Abort:
+    """Make an emergency landing under the host's control."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
 class Stop:
     """Turn every motor off now, wherever the vehicle is."""
 
@@ -44,7 +51,7 @@ class InjectFailure:
     announce: bool = False  # tell the module, instead of letting it find out
 
 
-Request = Arm | TakeOff | Fly | Land | Stop | InjectFailure
+Request = Arm | TakeOff | Fly | Land | Abort | Stop | InjectFailure
 
 
 @dataclass(frozen=True)

@@ -24,9 +24,9 @@ class OnboardParameters(NamedTuple):
     thrust_bandwidth: float
     descent_speed: float
     gyro_noise: float
+    idle_thrust: float
     spare_0: float = 0.0
     spare_1: float = 0.0
-    spare_2: float = 0.0
 
 
 def onboard_parameters(setup: FlightSetup, module: int) -> OnboardParameters:
@@ -49,4 +49,5 @@ def onboard_parameters(setup: FlightSetup, module: int) -> OnboardParameters:
         thrust_bandwidth=hinge.thrust_bandwidth,
         descent_speed=setup.safety.landing_speed,
         gyro_noise=platform.sensors.gyro_noise,
+        idle_thrust=platform.motor.idle_thrust,
     )

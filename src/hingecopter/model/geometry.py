@@ -65,6 +65,22 @@ def auxiliary_matrix(hinge_angles: Sequence[float]) -> Array:
     return np.array(columns).T
 
 
+def propeller_matrices(platform: Platform) -> tuple[Array, Array]:
+    """(6, 16) twice: S and C, such that a propeller's wrench is (S sin a + C cos a) t.
+
+    Its torque about the hinge is left out, since that turns the module and not the frame.
+    """
+    up = np.array([0.0, 0.0, 1.0])
+    sines, cosines = [], []
+    for tangent in np.array(TANGENTS, dtype=float):
+        for side, spin in zip(PROPELLER_Y, PROPELLER_SPIN, strict=True):
+            arm = platform.frame.arm_length + side * platform.module.lever
+            drag = spin * platform.motor.torque_per_thrust
+            sines.append([*tangent, *(drag * tangent - arm * up)])
+            cosines.append([*up, *(drag * up + arm * tangent)])
+    return np.array(sines).T, np.array(cosines).T
+
+
 def vehicle_inertia(platform: Platform, hinge_angles: Sequence[float] = (0.0,) * MODULES) -> Array:
     """(3, 3): the inertia that a torque on the frame meets, in kg m^2.
 

@@ -66,9 +66,17 @@ class Motor(Section):
     lag: MotorLag  # s, first order, on thrust
     torque_per_thrust: Annotated[Positive, Field(le=0.1), _at_least(1e-4)]  # m
     min_thrust: NonNegative = 0.0192  # N; the firmware turns a smaller request into zero
+    # Whether a stopped motor starts again at once. Brushed ones do, so they are pulsed to give less
+    # than min_thrust; brushless ones must keep turning.
+    restarts_at_once: bool = True
     # Thrust in N as a cubic in motor voltage, constant term first.
     thrust_curve: tuple[Number, Number, Number, Number] = (0.00673, 0.01012, 0.01026, 0.002836)
     pwm_bits: Annotated[int, Field(strict=True, ge=6, le=16)] = 8
+
+    @property
+    def idle_thrust(self) -> float:
+        """The least that a live propeller gives in flight, in N."""
+        return 0.0 if self.restarts_at_once else 1.02 * self.min_thrust
 
     @model_validator(mode="after")
     def _leaves_a_range(self) -> Self:

@@ -114,9 +114,12 @@ def from_rpy(roll: float, pitch: float, yaw: float) -> Quaternion:
 def to_rpy(q: Quaternion) -> Vector:
     """Roll, pitch and yaw in rad."""
     x, y, z, w = q
+    sine = 2 * (w * y - z * x)
+    if abs(sine) > 1 - 1e-12:  # roll and yaw share an axis: call it all yaw
+        return (0.0, math.copysign(math.pi / 2, sine), wrap(2 * math.atan2(z, w)))
     return (
         math.atan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y)),
-        math.asin(clip(2 * (w * y - z * x), -1.0, 1.0)),
+        math.asin(sine),
         math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z)),
     )
 

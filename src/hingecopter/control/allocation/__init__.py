@@ -1,0 +1,1 @@
+"""From a wrench to thrusts and hinge angles: one file for each method."""

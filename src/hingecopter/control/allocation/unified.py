@@ -1,0 +1,107 @@
+"""Our allocation: one QP over the four hinge angles and every live propeller."""
+
+import math
+
+import numpy as np
+
+from hingecopter.control.allocation.base import (
+    Allocation,
+    Priorities,
+    angle_steps,
+    module_capacities,
+)
+from hingecopter.control.allocation.nullspace import Nullspace
+from hingecopter.control.allocation.propellers import BY_MODULE, HINGE_IMBALANCE, PropellerModel
+from hingecopter.control.feasibility import level_trim
+from hingecopter.control.qp import bounded_least_squares
+from hingecopter.control.signals import Wrench
+from hingecopter.model import gains
+from hingecopter.model.geometry import mixer_matrix
+from hingecopter.model.health import HEALTHY, Health
+from hingecopter.model.platform import MODULES, Platform
+from hingecopter.model.rotations import Vector
+
+_HINGE_PRIORITY = 30.0  # a module's two sides must match, whatever else suffers
+_TRIM_COST = 0.04**2  # on a propeller's distance from its trim, against a missing newton
+_TURN_COST = 0.03**2  # on a change of force by a hinge
+_FIGHT_COST = 0.01  # on modules that push sideways against each other
+_FIGHT = np.array([1.0, -1.0, 1.0, -1.0])
+_LEAST_THRUST = 0.02  # N; at zero a module would switch off and let go of its hinge
+_HOVER_LIMIT = 0.92  # of full thrust: past it too little is left to steer with
+
+
+class Unified:
+    """Plans a damaged module's side torques instead of correcting them, on any number of modules."""
+
+    def __init__(self, platform: Platform, settings: gains.Allocation) -> None:
+        self._platform = platform
+        self._settings = settings
+        self._priorities = Priorities(platform)
+        self._model = PropellerModel(platform)
+        self._mixer = mixer_matrix(platform)
+        self._unmixer = np.linalg.inv(self._mixer)
+        self._fallback = Nullspace(platform, settings)
+        # Columns: four changes of hinge angle, then 16 thrusts.
+        self._rows = np.zeros((11, 20))
+        self._rows[6:10, 4:] = _HINGE_PRIORITY * HINGE_IMBALANCE
+        self._target = np.zeros(11)
+        self._damping = np.full(20, _TRIM_COST)
+        self._lower, self._upper = np.zeros(20), np.zeros(20)
+        self._trim = np.zeros(20)  # per newton of force
+        self.set_health(HEALTHY)
+
+    def set_health(self, health: Health) -> bool:
+        """Plan without the dead propellers. Returns whether the rest can hover."""
+        motor, usable = self._platform.motor, self._settings.usable_thrust
+        effectiveness = np.ravel(health)
+        self._lower[4:] = motor.idle_thrust * effectiveness
+        self._upper[4:] = usable * motor.max_thrust * effectiveness
+        self.thrust_limits = tuple(usable * c for c in module_capacities(self._platform, health))
+        self._fallback.set_health(health)
+        trim = level_trim(self._platform, health)
+        self._trim[4:] = trim.thrusts / self._platform.weight
+        return trim.share <= min(_HOVER_LIMIT, usable)
+
+    def allocate(self, wrench: Wrench, up: Vector, previous: Allocation, dt: float) -> Allocation:
+        """Share out a wrench."""
+        settings, rows = self._settings, self._rows
+        angles = np.array(previous.hinge_angles)
+        inputs = np.array([previous.thrusts, previous.torques_x, (0.0,) * 4, previous.torques_z])
+        propellers = (self._unmixer @ inputs).T.ravel()
+        thrusts = np.maximum(inputs[0], _LEAST_THRUST)
+
+        weights = self._priorities.matrix(up)
+        rows[:6, :4] = weights @ self._model.by_angle(angles, propellers)
+        rows[:6, 4:] = weights @ self._model.by_thrust(angles)
+        rows[10, :4] = _FIGHT_COST * _FIGHT * thrusts * np.cos(angles)
+        rows[10, 4:] = BY_MODULE @ (_FIGHT_COST * _FIGHT * np.sin(angles))
+        self._target[:6] = weights @ wrench
+        curvature = self._priorities.curvature(wrench, previous, up)
+        self._damping[:4] = (_TURN_COST * thrusts + curvature) * thrusts
+        self._lower[:4], self._upper[:4] = angle_steps(
+            previous.hinge_angles, settings.max_hinge_angle, settings.max_hinge_rate * dt
+        )
+        solution = bounded_least_squares(
+            rows,
+            self._target,
+            self._damping,
+            self._lower,
+            self._upper,
+            settings.solver,
+            centre=self._trim * math.hypot(*wrench[:3]),
+        )
+        if solution is None:
+            return self._fallback.allocate(wrench, up, previous, dt)._replace(solved=False)
+
+        angles += solution[:4]
+        given = self._model.by_thrust(angles) @ solution[4:]
+        thrust, torque_x, _, torque_z = (self._mixer @ solution[4:].reshape(MODULES, 4).T).tolist()
+        return Allocation(
+            [max(value, _LEAST_THRUST) for value in thrust],
+            angles.tolist(),
+            tuple(given.tolist()),
+            self._priorities.falls_short((given - wrench).tolist()),
+            True,
+            torque_x,
+            torque_z,
+        )

@@ -1,0 +1,221 @@
+"""The whole host side of a flight, as one object with no clock, radio or ROS inside."""
+
+import math
+
+from hingecopter.control.law import ControlLaw
+from hingecopter.control.monitor import Monitor
+from hingecopter.control.requests import Arm, Fly, InjectFailure, Reply, Request
+from hingecopter.control.signals import (
+    CONTROL_PERIOD,
+    Command,
+    ControlStatus,
+    FailureReport,
+    FlightMode,
+    FrameState,
+    Mixer,
+    ModuleCommand,
+    Order,
+    Pose,
+    Telemetry,
+)
+from hingecopter.control.supervisor import Situation, Supervisor
+from hingecopter.model.geometry import module_position
+from hingecopter.model.health import HEALTHY, Health, replaced
+from hingecopter.model.platform import MODULES, PROPELLERS
+from hingecopter.model.rotations import ZERO, add, clip, cross, rotate
+from hingecopter.model.setup import FlightSetup
+from hingecopter.model.trajectory import Reference
+
+_PERIOD_RANGE = (0.001, 0.05)  # s; a tick outside it is integrated as if it were at the edge
+_WORTH_TELLING = 0.02  # rad of attitude given up
+_BLIND_MODES = (
+    FlightMode.DISARMED,
+    FlightMode.ARMED,
+    FlightMode.BLIND_DESCENT,
+    FlightMode.STOPPING,
+)
+
+
+class FlightController:
+    """Feed it poses, telemetry and requests, and call `tick` about every 10 ms.
+
+    The same calls in the same order give the same commands.
+    """
+
+    def __init__(self, setup: FlightSetup) -> None:
+        self._monitor = Monitor(setup.safety)
+        self._supervisor = Supervisor(setup, self._monitor)
+        self._law = ControlLaw(setup)
+        self._radio_delay = setup.platform.delay.radio
+        self._arms = [module_position(setup.platform, module) for module in range(MODULES)]
+        self._detect = setup.detection == "onboard"
+        self._compensate = setup.controller == "ftc" and setup.gains.allocation.compensation
+        self._mixer = Mixer.ADJUSTED
+        if setup.controller == "fd":
+            self._mixer = Mixer.BLIND
+        elif setup.gains.allocation.mixer_strategy == 1:
+            self._mixer = Mixer.HOLD_TORQUE_X
+        self._reported = self._planned = HEALTHY
+        self._cut_masks, self._announced_masks = [0] * MODULES, [0] * MODULES
+        self._last_tick: float | None = None
+        self._sequence = 0
+        self._frame_rate = ZERO
+        self._pushing = False  # whether thrust, not the floor, carries the vehicle
+
+    def on_pose(self, pose: Pose) -> None:
+        """Take in a mocap sample. One that is not a finite pose counts as missing."""
+        if (
+            math.isfinite(pose.time + sum(pose.position))
+            and 0.5 < math.hypot(*pose.orientation) < 2
+        ):
+            self._monitor.on_pose(pose.time)
+            self._law.estimator.correct(pose)
+
+    def on_telemetry(self, telemetry: Telemetry) -> None:
+        """Take in a module's answer."""
+        self._monitor.on_telemetry(telemetry)
+
+    def on_failure(self, report: FailureReport) -> None:
+        """Take in a module's health."""
+        self._reported = replaced(self._reported, report.module, report.effectiveness)
+
+    def on_reference(self, time: float, reference: Reference) -> None:
+        """Take in a streamed reference. It is followed while holding or streaming."""
+        self._supervisor.on_reference(time, reference)
+
+    def start_in_air(self, now: float, request: Fly) -> None:
+        """Begin at a trajectory's start with the modules flying; only a simulator can set that up."""
+        self._supervisor.start_in_air(now, request)
+        self._law.start_in_air(self._supervisor.reference(now).orientation)
+        self._pushing = True
+
+    def handle(self, request: Request, now: float) -> Reply:
+        """Carry out a request, or say why not."""
+        if isinstance(request, InjectFailure):
+            return self._inject(request)
+        reply = self._supervisor.handle(request, now)
+        if reply.accepted and isinstance(request, Arm):
+            self._cut_masks, self._announced_masks = [0] * MODULES, [0] * MODULES
+        return reply
+
+    def _inject(self, request: InjectFailure) -> Reply:
+        if request.module not in range(MODULES):
+            return Reply(False, f"module is {request.module}, and must be 0 to 3")
+        if not request.propellers or not set(request.propellers) <= set(range(PROPELLERS)):
+            return Reply(False, f"propellers are {list(request.propellers)}: name some of 0 to 3")
+        if self._supervisor.mode in _BLIND_MODES:
+            return Reply(False, "a failure can only be injected in flight")
+        mask = sum(1 << propeller for propeller in set(request.propellers))
+        self._cut_masks[request.module] |= mask
+        if request.announce or not self._detect:
+            self._announced_masks[request.module] |= mask
+        return Reply(True)
+
+    def tick(self, now: float) -> tuple[Command, ControlStatus]:
+        """The command to send now, and what lay behind it."""
+        law, supervisor = self._law, self._supervisor
+        elapsed = CONTROL_PERIOD if self._last_tick is None else now - self._last_tick
+        dt, self._last_tick = clip(elapsed, *_PERIOD_RANGE), now
+        arrival = now + self._radio_delay
+        acted = law.actuators.advance(self._frame_rate, dt) if self._pushing else None
+        law.estimator.add_wrench(arrival, acted)
+        estimate, predicted = law.estimator.predict(now, arrival)
+        self._frame_rate = predicted.angular_velocity
+
+        self._replan(now)
+        lift_disturbance = law.estimator.linear_disturbance[2]
+        damaged, tilt_is_free = self._planned != HEALTHY, not law.on_remaining_pair
+        situation = Situation(estimate, lift_disturbance, damaged, law.can_hover, tilt_is_free)
+        supervisor.update(now, dt, situation)
+        self._control(now, predicted, dt)
+        self._sequence += 1
+        return self._command(now, predicted), self._status(now, estimate)
+
+    def _replan(self, now: float) -> None:
+        health: Health = self._reported
+        for module in self._supervisor.stopped_modules(now):
+            health = replaced(health, module, (0.0,) * PROPELLERS)
+        if health != self._planned:
+            self._planned = health
+            self._law.set_health(health)
+
+    def _control(self, now: float, predicted: FrameState, dt: float) -> None:
+        law, supervisor = self._law, self._supervisor
+        share = supervisor.spool_share(now)
+        was_pushing, self._pushing = self._pushing, False
+        if supervisor.order(now) != Order.FLY:
+            if was_pushing:
+                law.estimator.forget_disturbance()
+            law.rest()
+        elif share is not None:
+            law.spool_up(predicted, share)
+        else:
+            arrival = now + self._radio_delay
+            # Accelerations are asked for early by the time that the motors take to give them.
+            ahead = supervisor.reference(arrival + law.actuators.thrust_lag)
+            reference = Reference(*supervisor.reference(arrival)[:4], *ahead[4:])
+            law.track(predicted, reference, dt)
+            self._pushing = True
+            if not math.isfinite(sum(law.actuators.allocation.wrench)):
+                supervisor.give_up(now, "the control law gave a number that is not finite")
+                self._pushing = False
+                law.rest()
+
+    def _command(self, now: float, predicted: FrameState) -> Command:
+        actuators = self._law.actuators
+        allocation = actuators.allocation
+        _, orientation, velocity, rate = predicted
+        modules = [
+            ModuleCommand(
+                allocation.thrusts[m],
+                allocation.hinge_angles[m],
+                actuators.feed_forward[m],
+                allocation.torques_x[m],
+                allocation.torques_z[m],
+                add(velocity, rotate(orientation, cross(rate, self._arms[m]))),
+                self._cut_masks[m],
+                self._announced_masks[m],
+            )
+            for m in range(MODULES)
+        ]
+        return Command(
+            now,
+            self._sequence,
+            self._supervisor.order(now),
+            self._mixer,
+            self._detect,
+            self._compensate and not self._law.on_remaining_pair,
+            orientation,
+            self._supervisor.height(predicted),
+            tuple(modules),
+        )
+
+    def _status(self, now: float, estimate: FrameState) -> ControlStatus:
+        law, supervisor = self._law, self._supervisor
+        allocation, mode, reason = law.actuators.allocation, supervisor.mode, supervisor.reason
+        ready = False
+        if mode == FlightMode.DISARMED:
+            obstacle = self._monitor.arming_obstacle(now, estimate)
+            ready, reason = not obstacle, obstacle or reason
+        elif not reason and self._pushing:
+            if law.on_remaining_pair:
+                reason = "a hinge is lost: flying level on the remaining pair"
+            elif law.attitude_given_up > _WORTH_TELLING:
+                reason = "the reference is out of reach: attitude is given up to keep position"
+        # With nothing to follow, the reference is where the vehicle is.
+        idle = mode in _BLIND_MODES
+        return ControlStatus(
+            now,
+            mode,
+            reason,
+            ready,
+            supervisor.trajectory_time(now),
+            estimate,
+            Reference(*estimate[:2]) if idle else supervisor.reference(now),
+            law.desired_wrench,
+            allocation.wrench,
+            law.thrust_limits,
+            allocation.saturated,
+            allocation.solved,
+            law.attitude_given_up,
+        )

@@ -1,0 +1,78 @@
+"""Gives up attitude before position when a reference is out of reach."""
+
+import math
+
+from hingecopter.model.platform import GRAVITY
+from hingecopter.model.rotations import (
+    ZERO,
+    Quaternion,
+    Vector,
+    add,
+    cross,
+    difference,
+    scale,
+    turned,
+    unrotate,
+)
+from hingecopter.model.trajectory import Reference
+
+_SMOOTHING = 0.1  # s, so that a brief shortfall changes nothing
+_TOLERANCE = 0.006  # of the weight
+_RETREAT = 12.0  # rad/s for a shortfall of the whole weight
+_MAX_RETREAT = 1.5  # rad/s
+_ADVANCE = 0.15  # rad/s at the limit; quicker once the shortfall is long gone
+_STEP = 0.01  # s, for a numerical derivative
+
+
+class AttitudeGovernor:
+    """Caps the angle between the frame's z axis and the force that the reference needs.
+
+    The cap shrinks while the allocator is short of force, and grows back when it is not.
+    """
+
+    def __init__(self, max_tilt: float) -> None:
+        self._max_cap = max_tilt
+        self.reset()
+
+    def reset(self) -> None:
+        """Lift the cap."""
+        self._cap = self._max_cap
+        self._lean = 0.0
+        self._shortfall = 0.0
+        self._time_in_reach = 0.0
+        self.given_up = 0.0  # rad by which the last reference was eased
+
+    def observe(self, shortfall: float, dt: float) -> None:
+        """Note the force that the last allocation lacked, as a share of the weight."""
+        self._shortfall += min(dt / _SMOOTHING, 1.0) * (min(shortfall, 0.1) - self._shortfall)
+        excess = self._shortfall - _TOLERANCE
+        if excess > 0:
+            retreat = min(_RETREAT * excess, _MAX_RETREAT) * dt
+            self._cap = max(min(self._cap, self._lean) - retreat, 0.0)
+            self._time_in_reach = 0.0
+        else:
+            self._time_in_reach += dt
+            self._cap = min(self._cap + _ADVANCE * self._time_in_reach * dt, self._max_cap)
+
+    def eased(self, reference: Reference) -> Reference:
+        """The reference, turned toward its force as far as the cap demands."""
+        force = add(reference.acceleration, (0.0, 0.0, GRAVITY))
+        orientation, self._lean = self._capped(reference.orientation, force)
+        self.given_up = max(self._lean - self._cap, 0.0)
+        if not self.given_up:
+            return reference
+        ahead = turned(reference.orientation, scale(reference.angular_velocity, _STEP))
+        rate = scale(difference(orientation, self._capped(ahead, force)[0]), 1 / _STEP)
+        return reference._replace(
+            orientation=orientation, angular_velocity=rate, angular_acceleration=ZERO
+        )
+
+    def _capped(self, orientation: Quaternion, force: Vector) -> tuple[Quaternion, float]:
+        own = unrotate(orientation, force)
+        sideways = math.hypot(own[0], own[1])
+        lean = math.atan2(sideways, own[2])
+        if lean <= self._cap or sideways < 1e-9:
+            return orientation, lean
+        return turned(
+            orientation, scale(cross((0, 0, 1), own), (lean - self._cap) / sideways)
+        ), lean

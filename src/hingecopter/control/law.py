@@ -1,0 +1,128 @@
+"""One pass from estimate and reference to thrusts and hinge angles."""
+
+import math
+
+from hingecopter.control.actuators import ActuatorModel
+from hingecopter.control.allocation.base import Allocation, Allocator
+from hingecopter.control.allocation.force_decomposition import ForceDecomposition
+from hingecopter.control.allocation.nullspace import Nullspace
+from hingecopter.control.allocation.unified import Unified
+from hingecopter.control.dynamics import RigidBody
+from hingecopter.control.estimator import StateEstimator
+from hingecopter.control.governor import AttitudeGovernor
+from hingecopter.control.lqi import Lqi
+from hingecopter.control.pair import RemainingPair
+from hingecopter.control.signals import CONTROL_PERIOD, FrameState, Wrench
+from hingecopter.model.health import HEALTHY, Health, keeps_hinge
+from hingecopter.model.platform import GRAVITY, MODULES, Platform
+from hingecopter.model.rotations import ZERO, Quaternion, add, clip, tilt, unrotate
+from hingecopter.model.setup import FlightSetup
+from hingecopter.model.trajectory import Reference
+
+_AT_REST = Allocation((0.0,) * MODULES, (0.0,) * MODULES, (0.0,) * 6, saturated=False)
+_UP = (0.0, 0.0, 1.0)
+_LEAST_LIFT = 0.15  # of the weight: with less, hinges would turn over to push down
+_TILT_CLEARANCE = 0.15  # rad between the steepest reference that is followed and the tilt limit
+
+
+def hover_allocation(platform: Platform, orientation: Quaternion, share: float = 1.0) -> Allocation:
+    """The least-squares allocation that carries a share of the weight at an attitude."""
+    up = unrotate(orientation, _UP)
+    wrench = (*(share * platform.weight * part for part in up), *ZERO)
+    return ForceDecomposition(platform).allocate(wrench, up, _AT_REST, CONTROL_PERIOD)
+
+
+class ControlLaw:
+    """Estimator, LQI and the allocator of the chosen controller."""
+
+    def __init__(self, setup: FlightSetup) -> None:
+        self._setup = setup
+        self._body = RigidBody(setup.platform)
+        self._lqi = Lqi(setup.gains)
+        self._governor = AttitudeGovernor(max(setup.safety.max_tilt - _TILT_CLEARANCE, 0.0))
+        self._least_squares = ForceDecomposition(setup.platform)
+        self._allocator: Allocator = self._least_squares
+        if setup.controller in ("nullspace", "ftc"):
+            self._allocator = Nullspace(setup.platform, setup.gains.allocation)
+        elif setup.controller == "unified":
+            self._allocator = Unified(setup.platform, setup.gains.allocation)
+        # The paper's two baselines know nothing of limits on the host, so they get no help.
+        self._knows_limits = self._allocator is not self._least_squares
+        self._pair: RemainingPair | None = None
+        self.estimator = StateEstimator(setup)
+        self.actuators = ActuatorModel(setup)
+        self.can_hover = True
+        self.rest()
+
+    @property
+    def thrust_limits(self) -> tuple[float, ...]:
+        """The most that is asked of each module, in N."""
+        return (self._pair or self._allocator).thrust_limits
+
+    @property
+    def on_remaining_pair(self) -> bool:
+        """Whether a hinge is lost, so that tilt is no longer free."""
+        return self._pair is not None
+
+    def set_health(self, health: Health) -> None:
+        """Replan for these propellers, and decide whether they can hover."""
+        if not self._knows_limits:
+            return
+        self.actuators.set_health(health)
+        if all(map(keeps_hinge, health)):
+            self._pair = None
+            self.can_hover = self._allocator.set_health(health)
+        else:
+            self._pair = RemainingPair(self._setup, health)
+            self.can_hover = self._pair.can_hover
+
+    def rest(self) -> None:
+        """The motors are off."""
+        self._begin(_AT_REST)
+
+    def spool_up(self, state: FrameState, share: float) -> None:
+        """On the floor: push straight up with a share of the weight."""
+        up = unrotate(state.orientation, _UP)
+        wrench = (*(share * self._setup.platform.weight * part for part in up), *ZERO)
+        self._begin(self._least_squares.allocate(wrench, up, _AT_REST, CONTROL_PERIOD))
+        self.estimator.forget_disturbance()
+
+    def start_in_air(self, orientation: Quaternion) -> None:
+        """The modules already hover at this attitude, all whole."""
+        self.set_health(HEALTHY)
+        self._begin(hover_allocation(self._setup.platform, orientation))
+
+    def _begin(self, allocation: Allocation) -> None:
+        self._lqi.reset()
+        self._governor.reset()
+        self.actuators.reset(allocation)
+        self.desired_wrench: Wrench = allocation.wrench
+        self.attitude_given_up = 0.0  # rad
+
+    def track(self, state: FrameState, reference: Reference, dt: float) -> None:
+        """Allocate for a state and a reference that are both for the command's arrival."""
+        previous, estimator = self.actuators.allocation, self.estimator
+        if self._pair is not None:
+            disturbances = (estimator.linear_disturbance, estimator.angular_disturbance)
+            wrench, allocation = self._pair.control(state, reference, disturbances, previous)
+            self.attitude_given_up = tilt(reference.orientation)
+        else:
+            if self._knows_limits:
+                reference = self._governor.eased(reference)
+                self.attitude_given_up = self._governor.given_up
+            linear, angular = self._lqi.accelerations(state, reference, dt, previous.saturated)
+            x, y, z = add(linear, estimator.linear_disturbance, -1.0)
+            linear = (
+                clip(x, -2 * GRAVITY, 2 * GRAVITY),
+                clip(y, -2 * GRAVITY, 2 * GRAVITY),
+                max(z, (_LEAST_LIFT - 1) * GRAVITY),
+            )
+            wrench = self._body.wrench(
+                state, linear, add(angular, estimator.angular_disturbance, -1)
+            )
+            up = unrotate(state.orientation, _UP)
+            allocation = self._allocator.allocate(wrench, up, previous, dt)
+            shortfall = math.dist(wrench[:3], allocation.wrench[:3])
+            self._governor.observe(shortfall / self._setup.platform.weight, dt)
+        self.desired_wrench = wrench
+        self.actuators.command(allocation, state.angular_velocity, dt)

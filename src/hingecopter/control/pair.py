@@ -1,0 +1,149 @@
+"""Flight on one opposite pair of modules, after another has lost its hinge.
+
+The pair is a bicopter with tilting rotors: it steers the direction of its common hinge axis and
+the force across that axis, and moves along the axis by leaning. It has no torque about the axis.
+For a hover, the module opposite the lost one supplies that torque by pointing sideways and nodding.
+For a descent it is off, since its thrust would cost lift, and the frame swings as it will.
+"""
+
+import math
+
+from hingecopter.control.allocation.base import Allocation, decompose, module_capacities, recompose
+from hingecopter.control.dynamics import RigidBody
+from hingecopter.control.lqi import riccati_gain
+from hingecopter.control.signals import FrameState, Wrench
+from hingecopter.model.geometry import HINGE_AXES, TANGENTS, allocation_matrix
+from hingecopter.model.health import Health
+from hingecopter.model.platform import GRAVITY, MODULES
+from hingecopter.model.rotations import (
+    Vector,
+    add,
+    clip,
+    cross,
+    dot,
+    levelled,
+    rotate,
+    scale,
+    unrotate,
+)
+from hingecopter.model.setup import FlightSetup
+from hingecopter.model.trajectory import Reference
+
+_HOVER_LIMIT = 0.9  # of the pair's thrust
+_DESCENT_THRUST = 0.995  # hinge torque is then made by lowering one side
+_POSITION_SLOWDOWN = 0.25  # of the tilt bandwidth: the position loop now sits on top of that one
+_MAX_LEAN = 0.25  # rad
+_DESCENT_LEAN = 0.08  # rad; lift matters more than where it lands
+_SIDEWAYS_THRUST = 0.15  # of the steering module's capacity
+
+
+def _unit(vector: Vector) -> Vector:
+    return scale(vector, 1 / max(math.hypot(*vector), 1e-9))
+
+
+class RemainingPair:
+    """Control and allocation in one, for the stronger pair."""
+
+    def __init__(self, setup: FlightSetup, health: Health) -> None:
+        platform, self._gains = setup.platform, setup.gains
+        self._body = RigidBody(platform)
+        self._matrix = allocation_matrix(platform)
+        self._arm = platform.frame.arm_length
+        capacities = module_capacities(platform, health)
+        self._first = max((0, 1), key=lambda m: min(capacities[m], capacities[m + 2]))
+        pair_lift = 2 * min(capacities[self._first], capacities[self._first + 2])
+        self._steerer = max((1 - self._first, 3 - self._first), key=capacities.__getitem__)
+        self.can_fly = pair_lift > 0
+        self.can_hover = (
+            _HOVER_LIMIT * pair_lift >= platform.weight and capacities[self._steerer] > 0
+        )
+        usable = setup.gains.allocation.usable_thrust if self.can_hover else _DESCENT_THRUST
+        used = {self._first, self._first + 2} if self.can_fly else set()
+        if self.can_hover:
+            used.add(self._steerer)
+        self.thrust_limits = tuple(usable * c * (m in used) for m, c in enumerate(capacities))
+
+    def control(
+        self,
+        state: FrameState,
+        reference: Reference,
+        disturbances: tuple[Vector, Vector],
+        previous: Allocation,
+    ) -> tuple[Wrench, Allocation]:
+        """The desired wrench and its allocation. Of the reference's attitude only yaw is kept."""
+        axis = HINGE_AXES[self._first]
+        linear = self._linear_acceleration(state, reference, disturbances[0])
+        # The steering module's sideways push, which the pair leans against.
+        push = _SIDEWAYS_THRUST * self.thrust_limits[self._steerer]
+        lift = add(
+            unrotate(state.orientation, add(linear, (0.0, 0.0, GRAVITY))),
+            TANGENTS[self._steerer],
+            -push / self._body.mass,
+        )
+        heading = unrotate(state.orientation, rotate(levelled(reference.orientation), axis))
+        up = _unit(lift)
+        error = cross(axis, _unit(add(heading, up, -dot(heading, up))))
+
+        # Differential thrust turns the axis quickly, differential tilt slowly.
+        thrust_direction = _unit(add(lift, axis, -dot(lift, axis)))
+        angular = scale(disturbances[1], -1.0)
+        for about, loop in (
+            (cross(axis, thrust_direction), self._gains.tilt),
+            (thrust_direction, self._gains.yaw),
+        ):
+            _, on_error, on_rate = riccati_gain(loop)
+            action = on_error * dot(error, about) - on_rate * dot(state.angular_velocity, about)
+            angular = add(angular, about, action)
+        if self.can_hover:
+            vertical = unrotate(state.orientation, (0.0, 0.0, 1.0))
+            swing = math.atan2(dot(cross((0.0, 0.0, 1.0), vertical), axis), vertical[2])
+            _, on_error, on_rate = riccati_gain(self._gains.yaw)
+            action = on_error * swing - on_rate * dot(state.angular_velocity, axis)
+            angular = add(angular, axis, action)
+        wrench = self._body.wrench(state, linear, angular)
+        return wrench, self._allocate(wrench, push, previous)
+
+    def _linear_acceleration(
+        self, state: FrameState, reference: Reference, disturbance: Vector
+    ) -> Vector:
+        offset = add(reference.position, state.position, -1.0)
+        slip = add(reference.velocity, state.velocity, -1.0)
+        known = add(reference.acceleration, disturbance, -1.0)
+        w = _POSITION_SLOWDOWN * self._gains.tilt.bandwidth
+        bound = GRAVITY * (_MAX_LEAN if self.can_hover else _DESCENT_LEAN)
+        x, y = (
+            clip(known[i] + w * w * offset[i] + 1.6 * w * slip[i], -bound, bound) for i in (0, 1)
+        )
+        _, on_error, on_rate = riccati_gain(self._gains.height)
+        z = clip(known[2] + on_error * offset[2] + on_rate * slip[2], -0.7 * GRAVITY, 0.5 * GRAVITY)
+        return (x, y, z)
+
+    def _allocate(self, wrench: Wrench, push: float, previous: Allocation) -> Allocation:
+        """Torques first; the common force gets what thrust is left."""
+        forces = [0.0] * (2 * MODULES)
+        torque = (wrench[3], wrench[4], wrench[5])
+        steerer, first, limits = self._steerer, self._first, self.thrust_limits
+        if self.can_hover:
+            nod = dot(torque, TANGENTS[steerer]) / self._arm
+            bound = 0.9 * limits[steerer]
+            forces[2 * steerer : 2 * steerer + 2] = (push, clip(nod, -bound, bound))
+        left = (wrench - self._matrix @ forces).tolist()
+
+        tangent = TANGENTS[first]
+        common = complex(dot(left[:3], tangent), left[2]) / 2
+        opposed = complex(-left[5], dot(left[3:], tangent)) / (2 * self._arm)
+        room = 0.5 * min(limits[first], limits[first + 2])
+        if abs(opposed) > room:
+            opposed *= room / abs(opposed)
+        direction = common / max(abs(common), 1e-9)
+        length = abs(common)
+        for module, extra in ((first, opposed), (first + 2, -opposed)):
+            along = extra * direction.conjugate()
+            length = min(length, math.sqrt(limits[module] ** 2 - along.imag**2) - along.real)
+        near, far = length * direction + opposed, length * direction - opposed
+        forces[2 * first : 2 * first + 2] = (near.real, near.imag)
+        forces[2 * first + 4 : 2 * first + 6] = (-far.real, far.imag)
+
+        thrusts, angles = recompose(forces, previous.hinge_angles)
+        given = self._matrix @ decompose(thrusts, angles)
+        return Allocation(thrusts, angles, tuple(given.tolist()), length < abs(common))

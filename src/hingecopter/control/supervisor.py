@@ -1,0 +1,261 @@
+"""The flight state machine: every mode, and every reaction of the table in docs/safety.md."""
+
+import math
+from typing import NamedTuple
+
+from hingecopter.control import guidance
+from hingecopter.control.monitor import Monitor
+from hingecopter.control.requests import Abort, Arm, Fly, Land, Reply, Stop, TakeOff
+from hingecopter.control.signals import FlightMode as Mode
+from hingecopter.control.signals import FrameState, ModuleState, Order
+from hingecopter.control.touchdown import TouchdownDetector
+from hingecopter.model.platform import MODULES
+from hingecopter.model.rotations import ZERO, angle_between, levelled, normalized
+from hingecopter.model.setup import FlightSetup
+from hingecopter.model.trajectory import Reference, Trajectory, build_trajectory
+
+_ARMING_TIME = 0.3  # s that Bitcraze's supervisor may take to free the motors
+_ARMING_TIMEOUT = 1.5  # s for all modules to confirm
+_ARMED_TIMEOUT = 60.0  # s without a take-off
+_SPOOL_TIME = 1.0  # s, in which the hinges also swing upright
+_SPOOL_SHARES = (0.25, 0.85)  # of the weight, at its start and end
+_STREAM_TIMEOUT = 0.3  # s
+_MAX_STREAM_JUMP = (0.5, 0.8)  # m, rad
+_SPARE_DESCENT_TIME = 2.5  # s, a little more than the modules allow themselves
+_SPARE_LANDING_TIME = 8.0  # s
+_FLOOR_CLEARANCE = 0.03  # m at which a vehicle that cannot hover counts as down
+
+_OBEDIENT = (Mode.HOLDING, Mode.TRACKING, Mode.STREAMING)
+_LANDINGS = (Mode.LANDING, Mode.EMERGENCY_LANDING)
+_CONTROLLED = (Mode.TAKING_OFF, *_OBEDIENT, *_LANDINGS)
+_MOTORS_OFF = (ModuleState.UNCONFIGURED, ModuleState.OFF, ModuleState.LOCKED)
+
+
+class Situation(NamedTuple):
+    """What the control law knows and the state machine needs."""
+
+    state: FrameState
+    lift_disturbance: float  # m/s^2, upward
+    damaged: bool
+    can_hover: bool
+    tilt_is_free: bool  # False on the remaining pair, where the frame may swing
+
+
+class Supervisor:
+    """Decides the mode, the order to the modules and the reference."""
+
+    def __init__(self, setup: FlightSetup, monitor: Monitor) -> None:
+        self._limits = setup.safety
+        self._monitor = monitor
+        self._leg_length = setup.platform.frame.leg_length
+        self._floor = self._leg_length  # m, z of the frame at rest
+        self._situation = Situation(FrameState(ZERO, (0, 0, 0, 1)), 0.0, False, True, True)
+        self._path: Trajectory = guidance.hold(Reference(ZERO))
+        self._path_start = 0.0
+        self._armed_at = -math.inf
+        self._spool_start = -math.inf
+        self._deadline = math.inf  # at which a landing's motors stop, down or not
+        self._touchdown = TouchdownDetector(0.0)
+        self.mode = Mode.DISARMED
+        self.reason = ""
+        self._entered = -math.inf
+
+    def reference(self, time: float) -> Reference:
+        """Where the frame should be."""
+        return self._path.sample(time - self._path_start)
+
+    def trajectory_time(self, now: float) -> float:
+        """Time along the user's trajectory, or NaN."""
+        return now - self._path_start if self.mode == Mode.TRACKING else math.nan
+
+    def height(self, state: FrameState) -> float:
+        """Metres above the resting height."""
+        return max(state.position[2] - self._floor, 0.0)
+
+    def spool_share(self, now: float) -> float | None:
+        """The share of the weight to carry while still on the floor; None outside a spool-up."""
+        progress = (now - self._spool_start) / _SPOOL_TIME
+        if self.mode != Mode.TAKING_OFF or progress >= 1:
+            return None
+        first, last = _SPOOL_SHARES
+        return first + (last - first) * max(progress, 0.0) ** 2
+
+    def order(self, now: float) -> Order:
+        """What the modules are told."""
+        if self.mode == Mode.ARMED or (self.mode == Mode.TAKING_OFF and now < self._spool_start):
+            return Order.ARM
+        if self.mode in _CONTROLLED:
+            return Order.FLY
+        return {Mode.BLIND_DESCENT: Order.DESCEND, Mode.STOPPING: Order.STOP}.get(
+            self.mode, Order.IDLE
+        )
+
+    def stopped_modules(self, now: float) -> list[int]:
+        """Modules that should be flying and say that their motors are off."""
+        if self.mode not in _CONTROLLED or self.spool_share(now) is not None:
+            return []
+        return self._monitor.modules_in(*_MOTORS_OFF)
+
+    def start_in_air(self, now: float, request: Fly) -> None:
+        """Be at the start of a trajectory already."""
+        trajectory = build_trajectory(request.trajectory)
+        path = guidance.Approach(trajectory.sample(0.0), trajectory, request.duration)
+        self._monitor.assume_links(now)
+        self._enter(Mode.TRACKING, now, path=path)
+
+    def handle(self, request: Arm | TakeOff | Fly | Land | Abort | Stop, now: float) -> Reply:
+        """Carry out a request, or say why not."""
+        mode = self.mode
+        on_floor = mode == Mode.ARMED or self.spool_share(now) is not None
+        match request:
+            case Stop():
+                self._enter(Mode.STOPPING, now, "stopped on request")
+            case Arm() if mode == Mode.DISARMED:
+                if obstacle := self._monitor.arming_obstacle(now, self._situation.state):
+                    return Reply(False, f"cannot arm: {obstacle}")
+                self._armed_at = now
+                self._enter(Mode.ARMED, now)
+            case TakeOff(height) if mode == Mode.ARMED:
+                return self._take_off(height, now)
+            case Fly(spec, duration) if mode in _OBEDIENT:
+                if duration is not None and not 0 < duration < math.inf:
+                    return Reply(False, f"the duration is {duration}, and must be above 0")
+                path = guidance.Approach(self.reference(now), build_trajectory(spec), duration)
+                self._enter(Mode.TRACKING, now, path=path, delay=path.lead_time)
+            case Land() | Abort() if on_floor:
+                self._enter(Mode.STOPPING, now, getattr(request, "reason", ""))
+            case Land() if mode in (Mode.TAKING_OFF, *_OBEDIENT):
+                self._land(Mode.LANDING, now, "", self.reference(now))
+            case Abort(reason) if mode in _CONTROLLED:
+                self._land_at_once(now, reason)
+            case _:
+                name = type(request).__name__
+                return Reply(False, f"{name} is not possible while {mode.name.lower()}")
+        return Reply(True)
+
+    def on_reference(self, now: float, reference: Reference) -> None:
+        """Follow a streamed reference, if the vehicle is free and the reference is sane."""
+        if self.mode not in (Mode.HOLDING, Mode.STREAMING):
+            return
+        last = self.reference(now)
+        if not math.isfinite(sum(map(sum, reference))) or math.hypot(*reference.orientation) < 0.5:
+            self.reason = "a streamed reference was ignored: it is not a finite pose"
+        elif not self._limits.geofence.contains(reference.position):
+            self.reason = "a streamed reference was ignored: it is outside the geofence"
+        elif (
+            math.dist(reference.position, last.position) > _MAX_STREAM_JUMP[0]
+            or angle_between(reference.orientation, last.orientation) > _MAX_STREAM_JUMP[1]
+        ):
+            self.reason = "a streamed reference was ignored: it is too far from the last"
+        else:
+            reference = reference._replace(orientation=normalized(reference.orientation))
+            self._enter(Mode.STREAMING, now, path=guidance.Streamed(reference))
+
+    def give_up(self, now: float, reason: str) -> None:
+        """Leave the descent to the modules."""
+        height = self.height(self._situation.state)
+        self._deadline = now + 1.25 * height / self._limits.landing_speed + _SPARE_DESCENT_TIME
+        self._touchdown = TouchdownDetector(0.0)
+        self._enter(Mode.BLIND_DESCENT, now, reason)
+
+    def update(self, now: float, dt: float, situation: Situation) -> None:
+        """Once a tick: react to faults, and move on when a phase is done."""
+        self._situation = situation
+        monitor = self._monitor
+        if self.mode == Mode.STOPPING:
+            if len(monitor.modules_in(*_MOTORS_OFF, since=self._entered)) == MODULES:
+                self._enter(Mode.DISARMED, now, self.reason)
+        elif self.mode == Mode.BLIND_DESCENT:
+            if now > self._deadline or len(monitor.modules_in(*_MOTORS_OFF)) == MODULES:
+                self._enter(Mode.STOPPING, now, self.reason)
+        elif self.mode == Mode.ARMED or self.spool_share(now) is not None:
+            if reason := self._fault_on_floor(now):
+                self._enter(Mode.STOPPING, now, reason)
+        elif self.mode in _CONTROLLED:
+            self._update_in_air(now, dt)
+
+    def _fault_on_floor(self, now: float) -> str:
+        monitor = self._monitor
+        if reason := monitor.lost_link(now):
+            return reason
+        if self.mode == Mode.ARMED and now - self._entered > _ARMED_TIMEOUT:
+            return "no take-off followed the arming"
+        if self.order(now) == Order.FLY and self._situation.damaged:
+            return "a propeller failed before lift-off"
+        confirmed_by = min(self._armed_at + _ARMING_TIMEOUT, self._spool_start + _ARMING_TIME)
+        if now > confirmed_by and (off := monitor.modules_in(*_MOTORS_OFF)):
+            return f"module {off[0]} is not armed"
+        return ""
+
+    def _update_in_air(self, now: float, dt: float) -> None:
+        monitor, situation = self._monitor, self._situation
+        if reason := monitor.lost_link(now):
+            self.give_up(now, reason)
+        elif descending := monitor.modules_in(ModuleState.DESCENDING):
+            self.give_up(now, f"module {descending[0]} lost the host")
+        elif self.mode != Mode.EMERGENCY_LANDING and not situation.can_hover:
+            self._land_at_once(now, "the propellers that are left cannot hold a hover")
+        elif self.mode != Mode.EMERGENCY_LANDING and (
+            reason := monitor.broken_limit(situation.state, situation.tilt_is_free)
+        ):
+            self._land_at_once(now, reason)
+        elif self.mode in _LANDINGS:
+            if self._is_down(now, dt):
+                self._enter(Mode.STOPPING, now, self.reason)
+        elif self.mode == Mode.STREAMING and now - self._entered > _STREAM_TIMEOUT:
+            path = guidance.brake(self.reference(now))
+            self._enter(Mode.HOLDING, now, "the stream of references stopped", path)
+        elif self.mode != Mode.HOLDING and now - self._path_start > self._path.duration + 1e-6:
+            self._enter(Mode.HOLDING, now, path=guidance.brake(self.reference(now)))
+
+    def _is_down(self, now: float, dt: float) -> bool:
+        state, lift_disturbance, _, can_hover, _ = self._situation
+        if now > self._deadline:
+            return True
+        if not self._monitor.has_pose(now):
+            return False
+        if not can_hover and self.height(state) < _FLOOR_CLEARANCE:
+            return True
+        return self._touchdown.landed(state, self.reference(now), lift_disturbance, dt)
+
+    def _take_off(self, height: float, now: float) -> Reply:
+        state = self._situation.state
+        x, y, z = state.position
+        if not (height > z + 0.02 and self._limits.geofence.contains((x, y, height))):
+            return Reply(
+                False, f"the height is {height} m: it must be above {z:.2f} m and in the geofence"
+            )
+        self._floor = min(z, self._leg_length)
+        self._spool_start = max(now, self._armed_at + _ARMING_TIME)
+        path = guidance.transit(
+            Reference(state.position, state.orientation),
+            Reference((x, y, height), levelled(state.orientation)),
+        )
+        self._enter(Mode.TAKING_OFF, now, path=path, delay=self._spool_start + _SPOOL_TIME - now)
+        return Reply(True)
+
+    def _land_at_once(self, now: float, reason: str) -> None:
+        state = self._situation.state
+        x_speed, y_speed, _ = state.velocity
+        here = Reference(state.position, state.orientation, (x_speed, y_speed, 0.0))
+        self._land(Mode.EMERGENCY_LANDING, now, reason, here)
+
+    def _land(self, mode: Mode, now: float, reason: str, start: Reference) -> None:
+        speed, situation = self._limits.landing_speed, self._situation
+        self._deadline = now + 1.25 * self.height(situation.state) / speed + _SPARE_LANDING_TIME
+        self._touchdown = TouchdownDetector(situation.lift_disturbance)
+        self._enter(mode, now, reason, guidance.Landing(start, speed, mode == Mode.LANDING))
+
+    def _enter(
+        self,
+        mode: Mode,
+        now: float,
+        reason: str = "",
+        path: Trajectory | None = None,
+        delay: float = 0.0,
+    ) -> None:
+        self.mode, self.reason, self._entered = mode, reason, now
+        if mode == Mode.ARMED:
+            self._spool_start = math.inf
+        if path is not None:
+            self._path, self._path_start = path, now + delay

@@ -1,0 +1,64 @@
+"""How a simulated flight begins: on the floor, or already hovering."""
+
+from hingecopter.control.law import hover_allocation
+from hingecopter.control.signals import Command, FrameState, Mixer, ModuleCommand, Order
+from hingecopter.link.session import ModuleSession
+from hingecopter.model.geometry import MOUNT_YAWS
+from hingecopter.model.platform import GRAVITY, MODULES
+from hingecopter.model.rotations import from_rpy, levelled, multiply, unrotate
+from hingecopter.model.scenario import Scenario
+from hingecopter.model.trajectory import build_trajectory
+from hingecopter.sim.crazyflies import Crazyflies
+from hingecopter.sim.plant import Plant
+
+_SETTLING_PACKETS = 60  # 0.6 s in which the modules find their hinge angles
+
+
+def _hold_still(plant: Plant, frame: FrameState, hinge_angles: list[float]) -> None:
+    """Place the plant, with the IMU readings of a vehicle that does not move."""
+    plant.reset(frame, hinge_angles)
+    for module, angle in enumerate(hinge_angles):
+        attitude = multiply(frame.orientation, from_rpy(0.0, angle, MOUNT_YAWS[module]))
+        plant.imu[module] = (0.0, 0.0, 0.0, *unrotate(attitude, (0.0, 0.0, GRAVITY)))
+
+
+def set_up(scenario: Scenario, plant: Plant, crazyflies: Crazyflies) -> None:
+    """Put the vehicle under its first point with the modules just booted, or at it, flying.
+
+    For a start in the air it is held still while the modules are configured and armed by the
+    usual packets. The trim is the nominal platform's: a heavier plant sags at first.
+    """
+    first = build_trajectory(scenario.trajectory).sample(0.0)
+    if scenario.start == "ground":
+        x, y, _ = first.position
+        resting = FrameState(
+            (x, y, scenario.platform.frame.leg_length), levelled(first.orientation)
+        )
+        _hold_still(plant, resting, [0.0] * MODULES)
+        return
+
+    trim = hover_allocation(scenario.platform, first.orientation)
+    _hold_still(plant, FrameState(first.position, first.orientation), list(trim.hinge_angles))
+    modules = tuple(map(ModuleCommand, trim.thrusts, trim.hinge_angles))
+    height = first.position[2] - scenario.platform.frame.leg_length
+    idle = Command(
+        0.0, 0, Order.IDLE, Mixer.ADJUSTED, False, False, first.orientation, height, modules
+    )
+    sessions = [ModuleSession(scenario, module) for module in range(MODULES)]
+
+    def tell(order: Order) -> None:
+        for session in sessions:
+            crazyflies.deliver(session.module, session.packet_for(idle._replace(order=order)))
+
+    for session in sessions:
+        for page in session.parameter_packets():
+            crazyflies.deliver(session.module, page)
+    tell(Order.IDLE)
+    for _ in range(_SETTLING_PACKETS):
+        tell(Order.ARM)
+        for _ in range(5):
+            crazyflies.step()
+    tell(Order.FLY)
+    for module, thrust in enumerate(trim.thrusts):
+        crazyflies.answer(module)
+        crazyflies.spin_up(module, thrust)

@@ -1,0 +1,20 @@
+"""The physics engines, by name."""
+
+from hingecopter.errors import InputError
+from hingecopter.model.scenario import Scenario
+from hingecopter.sim.plant import Plant
+
+PLANT_NAMES = ("mujoco", "gazebo", "gazebo-gui")
+
+
+def make_plant(name: str, scenario: Scenario) -> Plant:
+    """The scenario's vehicle in one of PLANT_NAMES."""
+    if name == "mujoco":
+        from hingecopter.sim.mujoco_plant import MujocoPlant
+
+        return MujocoPlant(scenario.platform, scenario.plant)
+    if name in PLANT_NAMES:
+        from hingecopter.sim.gazebo.plant import GazeboPlant
+
+        return GazeboPlant(scenario.platform, scenario.plant, gui=name == "gazebo-gui")
+    raise InputError(f"plant is {name!r}, must be one of {', '.join(PLANT_NAMES)}")

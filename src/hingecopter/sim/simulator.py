@@ -1,0 +1,178 @@
+"""The world as the host meets it: poses and packets in, packets out, all late and some lost."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from hingecopter.control.signals import Pose
+from hingecopter.model.geometry import Array
+from hingecopter.model.platform import MODULES
+from hingecopter.model.rotations import Quaternion, Vector
+from hingecopter.model.scenario import Failure, Scenario
+from hingecopter.sim import launch_pose
+from hingecopter.sim.crazyflies import Crazyflies
+from hingecopter.sim.mocap_camera import MocapCamera
+from hingecopter.sim.plant import PHYSICS_STEP, Plant, Truth
+from hingecopter.sim.plants import make_plant
+
+_TICKS_PER_SECOND = 100
+_STEPS_PER_TICK = 5
+_NEAR_FLOOR = 3.0  # arm lengths, below which every step is watched for a contact
+
+
+def _delays_in_steps(scenario: Scenario) -> tuple[int, int]:
+    """Of mocap and of a radio. Their sum is rounded up, never down."""
+    nominal = scenario.platform.delay
+    total = nominal.mocap + nominal.radio
+    mocap_share = nominal.mocap / total if total else 0.5
+    if scenario.plant.delay is not None:
+        total = scenario.plant.delay
+    steps = math.ceil(total / PHYSICS_STEP - 1e-6)
+    mocap = round(steps * mocap_share)
+    return mocap, steps - mocap
+
+
+class Simulator:
+    """Advances in ticks of 10 ms. The same scenario and packets give the same flight."""
+
+    def __init__(self, scenario: Scenario, plant: Plant | None = None) -> None:
+        self._scenario = scenario
+        self._plant = plant or make_plant("mujoco", scenario)
+        imu_seeds, mocap_seed, loss_seed = np.random.SeedSequence(scenario.seed).spawn(3)
+        seeds = imu_seeds.generate_state(MODULES, np.uint64).tolist()
+        self.crazyflies = Crazyflies(scenario, self._plant, seeds)
+        self._camera = MocapCamera(scenario.platform.sensors, np.random.default_rng(mocap_seed))
+        self._losses = [np.random.default_rng(seed) for seed in loss_seed.spawn(2 * MODULES)]
+        self._mocap_steps, self._radio_steps = _delays_in_steps(scenario)
+        try:
+            launch_pose.set_up(scenario, self._plant, self.crazyflies)
+        except BaseException:
+            self._plant.close()
+            raise
+
+        self._step = 0
+        self._uplink: deque[tuple[int, int, bytes]] = deque()  # (due step, module, packet)
+        self._downlink: list[deque[tuple[int, bytes]]] = [deque() for _ in range(MODULES)]
+        self._pending_failures = deque(sorted(scenario.failures, key=lambda failure: failure.t))
+        self._truth = self._plant.truth()
+        # The vehicle stood still before time 0, so the first late samples show the same pose.
+        self._exposures: deque[tuple[Vector, Quaternion]] = deque(
+            self._camera.measure(self._truth.frame)
+            for _ in range(self._mocap_steps // _STEPS_PER_TICK + 1)
+        )
+        self._on_floor = scenario.start == "ground"
+        self._near_floor = _NEAR_FLOOR * scenario.platform.frame.arm_length
+        self.scenario_start = 0.0 if scenario.start == "air" else math.inf  # s; see `Mission`
+        self.new_failures: list[tuple[float, Failure]] = []  # of the last tick, with their times
+        self.touchdown_speed: float | None = None  # m/s, the fastest meeting with the floor
+        self.pose = self._arriving_pose()
+
+    @property
+    def time(self) -> float:
+        """Simulated seconds from 0."""
+        return self._step // _STEPS_PER_TICK / _TICKS_PER_SECOND
+
+    @property
+    def thrusts(self) -> Array:
+        """The 16 true thrusts in N."""
+        return self._plant.thrusts
+
+    @property
+    def motors_on(self) -> bool:
+        """Whether any motor is being driven."""
+        return self.crazyflies.motors_on
+
+    @property
+    def on_floor(self) -> bool:
+        """Whether the vehicle touches the floor."""
+        return self._on_floor
+
+    def truth(self) -> Truth:
+        """The true state now."""
+        return self._truth
+
+    def send(self, module: int, packet: bytes) -> None:
+        """A packet leaves the host now."""
+        if self._gets_through(module, module):
+            self._uplink.append((self._step + self._radio_steps, module, packet))
+
+    def receive(self, module: int) -> list[bytes]:
+        """The packets of a module that have reached the host by now."""
+        queue, packets = self._downlink[module], []
+        while queue and queue[0][0] <= self._step:
+            packet = queue.popleft()[1]
+            if self._gets_through(module, MODULES + module):
+                packets.append(packet)
+        return packets
+
+    def reboot(self, module: int) -> None:
+        """Restart a Crazyflie."""
+        self.crazyflies.reboot(module)
+
+    def advance(self) -> None:
+        """Fly on for one tick."""
+        plant, crazyflies, uplink = self._plant, self.crazyflies, self._uplink
+        self.new_failures = []
+        frame = self._truth.frame
+        watching_floor = frame.position[2] + 0.02 * frame.velocity[2] < self._near_floor
+        for _ in range(_STEPS_PER_TICK):
+            step = self._step
+            if self._pending_failures:
+                self._fail_when_due(step * PHYSICS_STEP)
+            asked = []
+            while uplink and uplink[0][0] <= step:
+                _, module, packet = uplink.popleft()
+                crazyflies.deliver(module, packet)
+                asked.append(module)
+            crazyflies.step()
+            for module in asked:
+                if answer := crazyflies.answer(module):
+                    self._downlink[module].append((step + max(self._radio_steps, 1), answer))
+
+            speed = math.hypot(*plant.truth().frame.velocity) if watching_floor else 0.0
+            plant.step()
+            self._step = step + 1
+            touching = watching_floor and plant.touches_floor()
+            if touching and not self._on_floor:
+                self.touchdown_speed = max(speed, self.touchdown_speed or 0.0)
+            self._on_floor = touching
+
+            exposing = (self._step + self._mocap_steps) % _STEPS_PER_TICK == 0
+            if exposing or self._step % _STEPS_PER_TICK == 0:
+                self._truth = plant.truth()
+            if exposing:
+                self._exposures.append(self._camera.measure(self._truth.frame))
+        self.pose = self._arriving_pose()
+
+    def close(self) -> None:
+        """Release the physics engine."""
+        self._plant.close()
+
+    def _fail_when_due(self, time: float) -> None:
+        pending = self._pending_failures
+        while pending and self.scenario_start + pending[0].t <= time + 1e-9:
+            failure = pending.popleft()
+            self.crazyflies.fail(failure, announced=self._scenario.detection == "announced")
+            for propeller in failure.propellers:
+                self._plant.show_failure(failure.module, propeller)
+            self.new_failures.append((time, failure))
+
+    def _is_out(self, link: str) -> bool:
+        time = self.time - self.scenario_start + 1e-9
+        return any(
+            o.link == link and o.t <= time < o.t + o.duration for o in self._scenario.outages
+        )
+
+    def _gets_through(self, module: int, stream: int) -> bool:
+        loss = self._scenario.packet_loss
+        if loss and self._losses[stream].random() < loss:
+            return False
+        return not (self._scenario.outages and self._is_out(f"radio{module}"))
+
+    def _arriving_pose(self) -> Pose | None:
+        """Stamped on arrival, as mocap drivers do: the host is not told the true delay."""
+        position, orientation = self._exposures.popleft()
+        if self._scenario.outages and self._is_out("mocap"):
+            return None
+        return Pose(self.time, position, orientation)
