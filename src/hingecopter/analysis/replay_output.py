@@ -94,9 +94,10 @@ def _draw(replay: Replay, path: Path) -> None:
     from matplotlib.figure import Figure
 
     time = replay.time - replay.time[0]
-    figure = Figure(figsize=(13, 9), layout="constrained")
+    figure = Figure(figsize=(13, 9))
     figure.suptitle("Open-loop replay: commands as sent to the modules")
-    axes = figure.subplots(len(TRACED), 2, sharex=True)
+    margins = {"left": 0.08, "right": 0.98, "top": 0.92, "bottom": 0.1, "wspace": 0.15}
+    axes = figure.subplots(len(TRACED), 2, sharex=True, gridspec_kw=margins)
     for row, name in enumerate(TRACED):
         values, gap = axes[row]
         for module in range(MODULES):
@@ -108,9 +109,7 @@ def _draw(replay: Replay, path: Path) -> None:
         values.set_ylabel(f"{name.replace('_', ' ')} ({QUANTITIES[name]})")
     axes[0, 0].set_title("recorded (pale) and replayed (thin)")
     axes[0, 1].set_title("replayed minus recorded")
-    figure.legend(
-        *axes[0, 1].get_legend_handles_labels(), loc="outside lower center", ncols=MODULES
-    )
+    figure.legend(*axes[0, 1].get_legend_handles_labels(), loc="lower center", ncols=MODULES)
     for panel in axes[-1]:
         panel.set_xlabel("time from the first tick (s)")
     figure.savefig(path, dpi=100)

@@ -1,8 +1,10 @@
 """Records a flight that runs in this process."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol, Self
+
+import numpy as np
 
 from hingecopter.control.requests import Fly, Reply, Request
 from hingecopter.control.signals import (
@@ -13,6 +15,7 @@ from hingecopter.control.signals import (
     Pose,
     Telemetry,
 )
+from hingecopter.model.geometry import Array
 from hingecopter.model.scenario import Failure
 from hingecopter.model.setup import FlightSetup
 from hingecopter.recording import records, topics
@@ -76,9 +79,9 @@ class FlightRecorder:
     def compensated(self, command: Command) -> None:
         self._write(topics.COMPENSATED, command.time, command)
 
-    def truth(self, time: float, truth: TrueState, thrusts: Iterable[float]) -> None:
+    def truth(self, time: float, truth: TrueState, thrusts: Sequence[float] | Array) -> None:
         self._write(topics.GROUND_TRUTH, time, records.GroundTruth(time, truth.frame))
-        actuators = records.ActuatorTruth(time, truth.hinge_angles, tuple(thrusts))
+        actuators = records.ActuatorTruth(time, truth.hinge_angles, np.asarray(thrusts).tolist())
         self._write(topics.SIM_ACTUATORS, time, actuators)
 
     def injected(self, time: float, failure: Failure) -> None:

@@ -1,6 +1,7 @@
 """What is published and recorded besides the control signals. Times are in s."""
 
 import math
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -152,7 +153,7 @@ class ActuatorTruth(NamedTuple):
 
     time: float
     hinge_angles: tuple[float, ...]  # rad, not wrapped
-    thrusts: tuple[float, ...]  # N, all 16, module by module
+    thrusts: Sequence[float]  # N, all 16, module by module
 
 
 class SimulatedFailure(NamedTuple):

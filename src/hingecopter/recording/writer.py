@@ -1,6 +1,7 @@
 """Writes serialised messages into a rosbag2 folder that survives a crash or a full disk."""
 
 import logging
+import math
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -40,7 +41,7 @@ class BagWriter:
         self._channels: dict[str, int] = {}
         self._entries: list[metadata.TopicEntry] = []
         self._last_time = 0
-        self._flushed_at = self._described_at = -FLUSH_PERIOD  # wall time
+        self._flushed_at = self._described_at = -math.inf  # wall time
         self._closed = False
 
     def __enter__(self) -> Self:
@@ -60,6 +61,7 @@ class BagWriter:
         details = {"offered_qos_profiles": qos, "topic_type_hash": entry.type_hash}
         self._channels[name] = self._file.add_channel(name, self._schemas[type_name], details)
         self._entries.append(entry)
+        self._described_at = -math.inf  # other readers find only the topics in the metadata
 
     def write(self, name: str, log_time: int, data: bytes) -> None:
         """Add a CDR message. A log time (ns) before the last one is raised to it, to keep order."""
