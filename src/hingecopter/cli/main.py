@@ -20,6 +20,8 @@ COMMANDS = {
     "campaign": ("campaign", "fly many simulated flights"),
     "report": ("report", "write the report of a recording"),
     "replay": ("replay", "run the controller again on a recording"),
+    "pilot": ("pilot", "arm, take off, fly, land or stop a running graph; the stop key"),
+    "node": ("node", "run one node of the graph"),
     "setup-ros": ("setup_ros", "install ROS 2 and hingecopter_msgs into this environment"),
 }
 

@@ -1,0 +1,102 @@
+"""Run one node of the graph, as the launch files and `hingecopter sil` do.
+
+Parameters and remappings follow --ros-args. The exit status is 2 for bad input, and 3 if the
+node could not start for another reason.
+"""
+
+import argparse
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hingecopter.errors import HingecopterError, InputError
+from hingecopter.nodes.graph import EXIT_BAD_INPUT, EXIT_NOT_STARTED
+from hingecopter.recording.output import BAG, REPORT
+from hingecopter.rosenv import require_ros
+
+if TYPE_CHECKING:
+    from hingecopter.nodes.process import Process
+    from hingecopter.nodes.sil_flight import SilFlight
+
+# Each is a module of hingecopter.nodes with a class of its name: `mocap.MocapNode`.
+KINDS = (
+    "mocap", "controller", "compensation", "radio", "recorder", "visualizer", "simulator",
+    "player", "shadow",
+)  # fmt: skip
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("kind", choices=KINDS)
+    parser.add_argument("--ros-args", nargs=argparse.REMAINDER, default=[], metavar="...")
+
+
+def run(args: argparse.Namespace) -> int:
+    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    process = None
+    try:
+        try:
+            require_ros()
+            from hingecopter.nodes.process import Process
+
+            process = Process(["--ros-args", *args.ros_args])
+            process.stop_on_signals()
+            work = _start(args.kind, process)
+        except Exception as error:
+            return 0 if process and process.stopping else _explain(error)
+        return _work(work, process)
+    finally:
+        if process is not None:
+            process.close()
+
+
+def _start(kind: str, process: "Process") -> Callable[[], int | None]:
+    """Make the node, and return what then runs it."""
+    node = getattr(import_module(f"hingecopter.nodes.{kind}"), f"{kind.title()}Node")(process)
+    if kind == "simulator" and node.setting("lock_step"):
+        from hingecopter.nodes.sil_flight import SilFlight
+
+        flight = SilFlight(node)
+        flight.prepare()
+        return lambda: _fly(flight, node.setting("out"))
+    work: Callable[[], int | None] = getattr(node, "run", process.spin)
+    return work
+
+
+def _work(work: Callable[[], int | None], process: "Process") -> int:
+    from hingecopter.nodes.process import ShutdownRequested
+
+    try:
+        return work() or 0
+    except ShutdownRequested:
+        return 0
+    except InputError as error:
+        # Status 2 would end the other nodes, and the vehicle may be in the air by now.
+        raise HingecopterError(str(error)) from error
+
+
+def _explain(error: Exception) -> int:
+    if isinstance(error, HingecopterError | OSError):
+        print(f"hingecopter: {error}", file=sys.stderr)
+    else:
+        traceback.print_exception(error)
+    return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_NOT_STARTED
+
+
+def _fly(flight: "SilFlight", out: str) -> int:
+    summary = flight.run()
+    if summary is None:
+        return 0
+    print(summary.describe(), flush=True)
+    if out and (Path(out) / BAG).is_dir():
+        from hingecopter.analysis.report import write_report
+
+        try:
+            write_report(Path(out) / BAG, Path(out) / REPORT, summary.as_dict())
+            print(f"report: {Path(out) / REPORT}", flush=True)
+        except (HingecopterError, OSError) as error:  # as after a full disk; the outcome stands
+            print(f"hingecopter: no report: {error}", file=sys.stderr)
+    return int(summary.outcome == "lost")

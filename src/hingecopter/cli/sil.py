@@ -1,0 +1,70 @@
+"""Fly the ROS 2 node graph against four simulated Crazyflies, without `ros2 launch`.
+
+It leaves bag/, summary.json and report.html. Ctrl-C ends every process and keeps the bag.
+"""
+
+import argparse
+from contextlib import nullcontext
+from pathlib import Path
+from typing import get_args
+
+from hingecopter.model.setup import ControllerName
+from hingecopter.nodes.graph import sil_graph
+from hingecopter.nodes.parameters import PARAMETERS
+from hingecopter.nodes.supervisor import private_domain, run_graph
+from hingecopter.recording.output import BAG
+from hingecopter.rosenv import node_environment, require_ros
+from hingecopter.sim.plants import PLANT_NAMES
+
+_HIGHEST_DOMAIN = 232
+
+
+def domain_id(text: str) -> int:
+    """A --domain argument."""
+    if not (text.isascii() and text.isdigit() and int(text) <= _HIGHEST_DOMAIN):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to {_HIGHEST_DOMAIN}")
+    return int(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or a shipped name")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="where to record")
+    parser.add_argument("--controller", choices=get_args(ControllerName), default="")
+    parser.add_argument("--seed", type=int, default=-1, metavar="N", help="of the simulated noise")
+    parser.add_argument("--plant", choices=PLANT_NAMES, default="mujoco", help="physics engine")
+    parser.add_argument(
+        "--speed", type=float, default=1.0, metavar="X", help=PARAMETERS["speed"].description
+    )
+    parser.add_argument(
+        "--manual",
+        action="store_true",
+        help="fly no mission: wait on the floor for `hingecopter pilot` or service calls",
+    )
+    parser.add_argument(
+        "--domain", type=domain_id, metavar="N", help="ROS domain (default: an unused one)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    nodes = sil_graph(
+        scenario=args.scenario,
+        controller=args.controller,
+        seed=args.seed,
+        plant=args.plant,
+        speed=args.speed,
+        mission=not args.manual,
+        out=str(args.out.absolute()),
+    )
+    require_ros()
+    with private_domain() if args.domain is None else nullcontext(args.domain) as domain:
+        print(f"ROS_DOMAIN_ID={domain}", flush=True)
+        if args.manual:
+            print(f"Begin with: hingecopter pilot arm --domain {domain}", flush=True)
+        environment = node_environment(domain)
+        environment.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "[{name}] {message}")
+        try:
+            return run_graph(nodes, environment)
+        except KeyboardInterrupt:
+            if (args.out / BAG).is_dir():
+                print(f"The recording is in {args.out / BAG}, and `hingecopter report` reads it.")
+            raise

@@ -1,0 +1,59 @@
+"""The compensation node: adds to each command the torques that make up for a damaged module."""
+
+import time
+
+from hingecopter.control.compensation import Compensator
+from hingecopter.control.signals import Command, FailureReport, Telemetry
+from hingecopter.nodes.base import OK, WARN, Diagnosis, GraphNode
+from hingecopter.nodes.parameters import setup_from
+from hingecopter.nodes.process import Process
+from hingecopter.nodes.roll_call import Presence
+from hingecopter.recording import topics
+from hingecopter.recording.records import InputKind, InputLog
+
+
+class CompensationNode(GraphNode):
+    """Wraps a `Compensator`."""
+
+    def __init__(self, process: Process) -> None:
+        super().__init__(process, "compensation")
+        self._compensator = Compensator(setup_from(self.setting))
+        self._inputs = InputLog()
+        self._commands = self._unsolved = 0
+        self._publish = self.raw_publisher(topics.COMPENSATED).publish
+        self._send_tick = self.sender(topics.COMPENSATION_TICK)
+        self.listen(topics.COMMAND, self._on_command)
+        self.listen(topics.FAILURES, self._on_failure)
+        for topic in topics.TELEMETRY:
+            self.listen(topic, self._on_telemetry)
+        self.diagnose(self._diagnosis)
+        Presence(self)
+
+    def _on_telemetry(self, telemetry: Telemetry) -> None:
+        if self.clock.admits(telemetry.time):
+            self._compensator.on_telemetry(telemetry)
+            now = self.clock.now()
+            self._inputs.note(InputKind.TELEMETRY, telemetry.time, now, telemetry.module)
+
+    def _on_failure(self, report: FailureReport) -> None:
+        self._compensator.on_failure(report)
+        self._inputs.note(InputKind.FAILURE, report.time, self.clock.now(), report.module)
+
+    def _on_command(self, command: Command) -> None:
+        if not self.clock.admits(command.time):
+            return
+        began = time.perf_counter()
+        compensated = self._compensator.apply(command)
+        compute_time = time.perf_counter() - began
+        self._publish(topics.COMPENSATED.encode(compensated))
+        self._send_tick(self._inputs.tick(command, compute_time))
+        self._commands += 1
+        self._unsolved += not self._compensator.solved
+
+    def _diagnosis(self) -> Diagnosis:
+        commands, unsolved = self._commands, self._unsolved
+        self._commands = self._unsolved = 0
+        figures = {"commands in the last second": commands, "of these unsolved": unsolved}
+        if unsolved:
+            return WARN, "its QP was not solved", figures
+        return (OK, "running", figures) if commands else (WARN, "no commands", figures)

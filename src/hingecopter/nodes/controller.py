@@ -1,0 +1,232 @@
+"""The controller node: poses, telemetry and requests in; a command and a status out, at 100 Hz."""
+
+import time
+
+from hingecopter.control.flight import FlightController
+from hingecopter.control.requests import Abort, Arm, Fly, Reply, Request, Stop
+from hingecopter.control.signals import (
+    Command,
+    ControlStatus,
+    FailureReport,
+    FlightMode,
+    Pose,
+    Telemetry,
+)
+from hingecopter.errors import InputError
+from hingecopter.nodes.base import ERROR, OK, WARN, Diagnosis, GraphNode
+from hingecopter.nodes.cadence import Cadence
+from hingecopter.nodes.parameters import fleet_from, setup_from
+from hingecopter.nodes.process import Process
+from hingecopter.nodes.roll_call import Presence, Roll
+from hingecopter.nodes.services import RequestServices
+from hingecopter.nodes.stop import EmergencyStop
+from hingecopter.recording import topics
+from hingecopter.recording.records import (
+    Configuration,
+    HandledRequest,
+    InputKind,
+    InputLog,
+    StreamedReference,
+)
+from hingecopter.recording.stamps import NANOSECONDS
+
+# Ticks without an answer from the compensation node, after which commands go round it, and after
+# which the vehicle lands. A short stall of that node thus costs no flight.
+BYPASS_AFTER = 3
+ABORT_AFTER = 25
+
+_LOOK_AROUND = 1.0  # s, to find another controller before the first command
+_LONGEST_START = 20.0  # s, to wait for the nodes of `await_nodes`
+_EMERGENCIES = (FlightMode.EMERGENCY_LANDING, FlightMode.BLIND_DESCENT)
+_MOTORS_OFF = (FlightMode.DISARMED, FlightMode.STOPPING)
+
+
+class ControllerNode(GraphNode):
+    """Wraps a `FlightController`, and notes the order of its inputs so that it can be replayed."""
+
+    def __init__(self, process: Process) -> None:
+        super().__init__(process, "controller")
+        self._setup = setup_from(self.setting)
+        self._fleet = fleet_from(self.setting).model_dump(mode="json")
+        self._physics = self.setting("plant") if self.clock.simulated else ""
+        self._controller = FlightController(self._setup)
+        self._cadence = Cadence()
+        self._inputs = InputLog()
+        self._status: ControlStatus | None = None
+        self._started = False
+        self._early_failures: list[FailureReport] = []
+        self._unanswered = 0
+        self._ticks = self._ticks_without_pose = 0
+        self._longest_tick = 0.0
+
+        self._publish_command = self.raw_publisher(topics.COMMAND).publish
+        self._publish_bypass = self.raw_publisher(topics.COMPENSATED).publish
+        self._send_status = self.sender(topics.STATUS)
+        self._send_tick = self.sender(topics.CONTROL_TICK)
+        self._send_request = self.sender(topics.REQUESTS)
+        self._send_configuration = self.sender(topics.CONFIGURATION)
+        self.listen(topics.POSE, self._on_pose)
+        self.listen(topics.REFERENCE, self._on_reference)
+        self.listen(topics.FAILURES, self._on_failure)
+        for topic in topics.TELEMETRY:
+            self.listen(topic, self._on_telemetry)
+        self.listen_raw(topics.COMPENSATION_TICK, self._on_compensation)
+        RequestServices(self, self._setup, self._on_request, self._start_in_air)
+        EmergencyStop(self, self._on_emergency_stop)
+        self.diagnose(self._diagnosis, log=False)
+        Presence(self)
+
+        awaited = self.awaited_nodes()
+        if not self.clock.simulated:  # Otherwise the simulator holds the clock until all is ready.
+            self._await_graph(awaited)
+        self._started = True
+        for report in self._early_failures:
+            self._on_failure(report)
+        process.add_poll(self._poll)
+
+    def _await_graph(self, names: list[str]) -> None:
+        """Give the recorder time to connect, since a replay needs the very first tick."""
+        roll = Roll(self)
+        self.process.spin_until(roll.doubled, _LOOK_AROUND)
+        self.process.spin_until(
+            lambda: roll.doubled() or not roll.unconnected(names), _LONGEST_START
+        )
+        if self.get_name() in roll.doubled():
+            raise InputError(
+                "another hingecopter controller is running on this ROS domain: "
+                "end it, or choose another ROS_DOMAIN_ID"
+            )
+        if missing := roll.unconnected(names):
+            self.get_logger().warning(f"starting without {', '.join(missing)}")
+        roll.close()
+
+    def _begin(self, now: int) -> None:
+        self._cadence.start(now)
+        source = "sil" if self.clock.simulated else "flight"
+        self._send_configuration(
+            Configuration.of(self._setup, now / NANOSECONDS, source, self._physics, self._fleet)
+        )
+
+    def _poll(self, now: int) -> int | None:
+        deadline = self._cadence.deadline
+        if deadline is None:
+            self._begin(now)
+        elif now >= deadline:
+            self._ticks_without_pose += 1
+            self._tick(now)
+        return self._cadence.deadline
+
+    def _on_pose(self, pose: Pose) -> None:
+        if not (self._started and self.clock.admits(pose.time)):
+            return
+        now = self.clock.now_ns()
+        if self._cadence.deadline is None:
+            self._begin(now)
+        self._controller.on_pose(pose)
+        self._inputs.note(InputKind.POSE, pose.time, now / NANOSECONDS)
+        if self._cadence.pose_starts_tick(now):
+            self._tick(now)
+
+    def _on_telemetry(self, telemetry: Telemetry) -> None:
+        if self._started and self.clock.admits(telemetry.time):
+            self._controller.on_telemetry(telemetry)
+            now = self.clock.now()
+            self._inputs.note(InputKind.TELEMETRY, telemetry.time, now, telemetry.module)
+
+    def _on_failure(self, report: FailureReport) -> None:
+        if not self._started:
+            self._early_failures.append(report)
+            return
+        self._controller.on_failure(report)
+        self._inputs.note(InputKind.FAILURE, report.time, self.clock.now(), report.module)
+
+    def _on_reference(self, sample: StreamedReference) -> None:
+        if self._started and self.clock.running:
+            now = self.clock.now()
+            self._controller.on_reference(now, sample.reference)
+            self._inputs.note(InputKind.REFERENCE, sample.time, now)
+
+    def _on_compensation(self, _: bytes) -> None:
+        self._unanswered = 0
+
+    def _on_request(self, request: Request) -> Reply:
+        if not (self._started and self.clock.running):
+            return Reply(False, "the graph is still starting")
+        if isinstance(request, Arm) and self._unanswered > BYPASS_AFTER:
+            return Reply(False, "the compensation node is silent")
+        now = self.clock.now()
+        reply = self._controller.handle(request, now)
+        self._record(HandledRequest(now, request, reply))
+        return reply
+
+    def _on_emergency_stop(self) -> None:
+        if self._status is not None and self._status.mode not in _MOTORS_OFF:
+            self._status = self._status._replace(mode=FlightMode.STOPPING)
+            self._on_request(Stop())
+
+    def _start_in_air(self, request: Fly) -> Reply:
+        if self.clock.running:
+            return Reply(False, "a flight can start in the air only before the clock does")
+        self._controller.start_in_air(0.0, request)
+        self._record(HandledRequest(0.0, request, Reply(True), in_air=True))
+        return Reply(True)
+
+    def _record(self, handled: HandledRequest) -> None:
+        self._inputs.note(InputKind.REQUEST, handled.time, handled.time)
+        self._send_request(handled)
+
+    def _tick(self, now: int) -> None:
+        began = time.perf_counter()
+        command, status = self._controller.tick(now / NANOSECONDS)
+        compute_time = time.perf_counter() - began
+        self._send_command(command)
+        # All else comes after the command, which is what the vehicle waits for.
+        self._cadence.ticked(now)
+        self._send_tick(self._inputs.tick(command, compute_time))
+        self._ticks += 1
+        self._longest_tick = max(self._longest_tick, compute_time)
+        self._log_change(status)
+        self._status = status
+        if self._unanswered == ABORT_AFTER and status.mode not in _MOTORS_OFF:
+            self._on_request(Abort("the compensation node is silent"))
+        self._send_status(status)
+
+    def _send_command(self, command: Command) -> None:
+        serialized = topics.COMMAND.encode(command)
+        self._publish_command(serialized)
+        self._unanswered += 1
+        if self._unanswered > BYPASS_AFTER:
+            self._publish_bypass(serialized)
+
+    def _log_change(self, status: ControlStatus) -> None:
+        before = self._status
+        if before and (status.mode, status.ready_to_arm) == (before.mode, before.ready_to_arm):
+            return
+        text = _in_words(status)
+        if status.mode in _EMERGENCIES:
+            self.get_logger().error(text)
+        else:
+            self.get_logger().info(text)
+
+    def _diagnosis(self) -> Diagnosis:
+        figures = {
+            "ticks in the last second": self._ticks,
+            "of these without a pose": self._ticks_without_pose,
+            "longest tick (ms)": self._longest_tick * 1e3,
+        }
+        self._ticks = self._ticks_without_pose = 0
+        self._longest_tick = 0.0
+        status = self._status
+        if status is None:
+            return OK, "starting", figures
+        if self._unanswered > BYPASS_AFTER:
+            return ERROR, f"{_in_words(status)}; the compensation node is silent", figures
+        level = ERROR if status.mode in _EMERGENCIES else WARN if status.reason else OK
+        return level, _in_words(status), figures
+
+
+def _in_words(status: ControlStatus) -> str:
+    mode = status.mode.name.lower().replace("_", " ")
+    if status.mode == FlightMode.DISARMED and status.ready_to_arm:
+        mode += ", ready to arm"
+    return f"{mode}: {status.reason}" if status.reason else mode

@@ -1,0 +1,128 @@
+"""How processes tell each other that they exist, are connected, and have done their part of a tick.
+
+Discovery takes a while and gives no sign that it is over, and it notices a killed process only
+after many seconds. So each process posts its id and what its topics are matched with.
+"""
+
+import json
+import os
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from std_msgs.msg import String
+
+from hingecopter.nodes.base import GraphNode, quality
+
+ROLL_CALL_TOPIC = "_roll_call"  # ROS tools hide names that start with an underscore
+PROGRESS_TOPIC = "_progress"
+_SETTLING = 30.0  # s after which nobody waits for matches any more
+
+
+class Member(NamedTuple):
+    """What one process says of itself."""
+
+    name: str
+    pid: int
+    simulated: bool  # it runs on /clock
+    links: list[int]  # the modules that it is connected to
+    publishers: list[tuple[str, int]]  # topic, and the subscriptions matched so far
+    subscriptions: list[tuple[str, int]]  # topic, and the publishers matched so far
+
+    def is_alive(self) -> bool:
+        """Whether the process, which must be on this computer, still runs."""
+        try:
+            stat = Path(f"/proc/{self.pid}/stat").read_text()
+        except OSError:
+            return False
+        return stat.rpartition(")")[2].split()[0] not in "ZX"
+
+
+class Presence:
+    """Keeps this process's entry up to date. Make it after all publishers and subscriptions."""
+
+    def __init__(self, node: GraphNode, links: Callable[[], list[int]] = list) -> None:
+        self._node, self._links = node, links
+        self._posted: Member | None = None
+        self._publisher = node.create_publisher(String, ROLL_CALL_TOPIC, quality(1, latched=True))
+        self._settled_at = time.monotonic() + _SETTLING
+        node.process.add_chore(self._refresh)
+        self.post()
+
+    def post(self) -> None:
+        """Publish the entry if it has changed."""
+        nodes = self._node.process.nodes
+        member = Member(
+            self._node.get_name(),
+            os.getpid(),
+            self._node.clock.simulated,
+            self._links(),
+            [(p.topic_name, p.get_subscription_count()) for n in nodes for p in n.publishers],
+            [(s.topic_name, s.get_publisher_count()) for n in nodes for s in n.subscriptions],
+        )
+        if member != self._posted:
+            self._posted = member
+            self._publisher.publish(String(data=json.dumps(member._asdict())))
+
+    def _refresh(self) -> None:
+        clock = self._node.clock
+        is_starting = not clock.running if clock.simulated else time.monotonic() < self._settled_at
+        if is_starting or (self._posted is not None and self._posted.links != self._links()):
+            self.post()
+
+
+class Roll:
+    """The entries of all processes."""
+
+    def __init__(self, node: GraphNode) -> None:
+        self.members: dict[str, Member] = {}
+        self._everyone: dict[int, Member] = {}
+        self._node = node
+        self._subscription = node.create_subscription(
+            String, ROLL_CALL_TOPIC, self._on_entry, quality(100, latched=True)
+        )
+
+    def close(self) -> None:
+        """Stop listening."""
+        self._node.destroy_subscription(self._subscription)
+
+    def doubled(self) -> list[str]:
+        """Names that more than one process has answered to."""
+        names = Counter(member.name for member in self._everyone.values())
+        return sorted(name for name, count in names.items() if count > 1)
+
+    def unconnected(self, names: Iterable[str]) -> list[str]:
+        """Those of the processes that are absent, or not yet matched with all the others."""
+        names = list(names)
+        if absent := [name for name in names if name not in self.members]:
+            return absent
+        members = [self.members[name] for name in names]
+        writers = Counter(topic for member in members for topic, _ in member.publishers)
+        readers = Counter(topic for member in members for topic, _ in member.subscriptions)
+        return [
+            member.name
+            for member in members
+            if any(matched < readers[topic] for topic, matched in _of_note(member.publishers))
+            or any(matched < writers[topic] for topic, matched in _of_note(member.subscriptions))
+        ]
+
+    def _on_entry(self, message: String) -> None:
+        try:
+            member = Member(**json.loads(message.data))
+        except (TypeError, ValueError):
+            return
+        self.members[member.name] = self._everyone[member.pid] = member
+
+
+def _of_note(entries: list[tuple[str, int]]) -> list[tuple[str, int]]:
+    return [entry for entry in entries if not entry[0].endswith(ROLL_CALL_TOPIC)]
+
+
+def progress_reporter(node: GraphNode) -> Callable[[str], None]:
+    """A function by which a node tells the simulator of a finished step. In flight it is idle."""
+    if not node.clock.simulated:
+        return lambda step: None
+    publish = node.create_publisher(String, PROGRESS_TOPIC, quality(100)).publish
+    return lambda step: publish(String(data=step))

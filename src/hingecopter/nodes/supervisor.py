@@ -1,0 +1,112 @@
+"""Runs a graph's processes where there is no `ros2 launch`, and leaves none of them behind."""
+
+import ctypes
+import os
+import random
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from hingecopter.errors import HingecopterError
+from hingecopter.nodes.graph import EXIT_BAD_INPUT, EXIT_NOT_STARTED, NodeProcess
+
+EXIT_FAILED = 1
+_GRACE = 20.0  # s between SIGTERM and SIGKILL
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_PR_SET_PDEATHSIG = 1
+_PRIVATE_DOMAINS = range(1, 101)  # higher ones use ports that Linux hands out to other programs
+
+
+def run_graph(nodes: Sequence[NodeProcess], environment: Mapping[str, str]) -> int:
+    """Run until the node that ends the graph does, and return its exit status.
+
+    Any other node may die without ending the flight. Raises KeyboardInterrupt after a signal.
+    """
+    interrupted: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: interrupted.append(number))
+        for number in _STOP_SIGNALS
+    }
+    running: dict[subprocess.Popen[bytes], NodeProcess] = {}
+    try:
+        for node in nodes:
+            running[start_node(node, environment)] = node
+        while not interrupted:
+            time.sleep(0.05)
+            for child in [child for child in running if child.poll() is not None]:
+                node, status = running.pop(child), child.returncode
+                if node.ends_graph and status >= 0 and status != EXIT_NOT_STARTED:
+                    return status
+                if status == EXIT_BAD_INPUT:
+                    return status
+                if status:
+                    print(f"hingecopter: the {node.name} node {_fate(status)}", file=sys.stderr)
+                if node.ends_graph or status == EXIT_NOT_STARTED:
+                    return EXIT_FAILED
+        raise KeyboardInterrupt
+    finally:
+        end_processes(list(running))
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def start_node(node: NodeProcess, environment: Mapping[str, str]) -> subprocess.Popen[bytes]:
+    """Start a node that the terminal's Ctrl-C does not reach, and that ends if we are killed."""
+    parent, prctl = os.getpid(), ctypes.CDLL(None).prctl
+
+    def end_with_parent() -> None:
+        prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+        if os.getppid() != parent:
+            os._exit(EXIT_NOT_STARTED)
+
+    return subprocess.Popen(
+        node.command(),
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        start_new_session=True,
+        preexec_fn=end_with_parent,  # noqa: PLW1509
+    )
+
+
+def end_processes(children: Sequence[subprocess.Popen[bytes]]) -> None:
+    """Ask processes to end, and kill those that do not."""
+    for child in children:
+        child.terminate()
+        child.send_signal(signal.SIGCONT)
+    end = time.monotonic() + _GRACE
+    for child in children:
+        try:
+            child.wait(max(end - time.monotonic(), 0.0))
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()
+
+
+@contextmanager
+def private_domain() -> Iterator[int]:
+    """A ROS domain that no node of this computer is on, and that no other run takes meanwhile."""
+    for domain in random.sample(_PRIVATE_DOMAINS, len(_PRIVATE_DOMAINS)):
+        with socket.socket(socket.AF_UNIX) as claim:
+            try:
+                claim.bind(f"\0hingecopter-domain-{domain}")
+                _check_unused(domain)
+            except OSError:
+                continue
+            yield domain
+            return
+    raise HingecopterError("every ROS domain from 1 to 100 is in use; name one with --domain")
+
+
+def _check_unused(domain: int) -> None:
+    # The ports on which the first participants of a domain listen, by the RTPS standard.
+    for participant in range(8):
+        with socket.socket(type=socket.SOCK_DGRAM) as probe:
+            probe.bind(("127.0.0.1", 7410 + 250 * domain + 2 * participant))
+
+
+def _fate(status: int) -> str:
+    return f"was ended by signal {-status}" if status < 0 else f"failed with status {status}"
