@@ -56,6 +56,15 @@ def find_gz() -> str:
     return gz
 
 
+def require_display() -> None:
+    """Raise InputError if a window cannot be opened."""
+    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise InputError(
+            "Gazebo's window needs a display, and DISPLAY is not set. "
+            "To fly without the window, launch with gui:=false or use --plant gazebo."
+        )
+
+
 def gazebo_environment(environment: Mapping[str, str]) -> dict[str, str]:
     """The environment without our virtual environment, and with Gazebo kept on this computer.
 

@@ -151,13 +151,17 @@ class GazeboPlant:
         self._server.close()
 
     def _advance_to(self, links: list[LinkState]) -> None:
-        """Take a new state. The accelerometers read the mean over the step, impacts included."""
+        """Take a new state.
+
+        As in MuJoCo, a gyro reads the start of the step, so that both plants have the same lag,
+        and an accelerometer reads the mean over the step, impacts included.
+        """
         self._links_before, self._links = self._links, links
         for module, (old, new) in enumerate(zip(self._links_before[1:], links[1:], strict=True)):
             change = add(new.velocity, old.velocity, -1.0)
             specific_force = add((0.0, 0.0, GRAVITY), change, 1 / PHYSICS_STEP)
-            self.imu[module, :3] = unrotate(new.orientation, new.angular_velocity)
-            self.imu[module, 3:] = unrotate(new.orientation, specific_force)
+            self.imu[module, :3] = unrotate(old.orientation, old.angular_velocity)
+            self.imu[module, 3:] = unrotate(old.orientation, specific_force)
 
     def _keep_to_real_time(self) -> None:
         now = time.monotonic()

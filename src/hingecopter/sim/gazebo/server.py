@@ -10,7 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from hingecopter.errors import HingecopterError, InputError
+from hingecopter.errors import HingecopterError
 from hingecopter.model.bodies import Colour
 from hingecopter.model.sdf import WORLD
 from hingecopter.sim.gazebo import system
@@ -19,6 +19,7 @@ from hingecopter.sim.gazebo.install import (
     GazeboMissingError,
     find_gz,
     gazebo_environment,
+    require_display,
 )
 
 SYSTEM_MODULE = "hingecopter_lock_step"
@@ -42,11 +43,8 @@ class GazeboServer:
 
     def __init__(self, gui: bool = False) -> None:
         self._gz = find_gz()
-        if gui and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-            raise InputError(
-                "Gazebo's window needs a display, and DISPLAY is not set. Fly without it: "
-                "gui:=false, or --plant gazebo"
-            )
+        if gui:
+            require_display()
         self._gui = gui
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._directory = tempfile.TemporaryDirectory(prefix="hingecopter-gazebo-")

@@ -1,0 +1,87 @@
+"""Flights on a real gz-sim. They run wherever Gazebo Harmonic is installed."""
+
+import os
+import subprocess
+from contextlib import closing
+
+import numpy as np
+import pytest
+from support.gazebo import ERRORS, largest_gaps
+
+from hingecopter.control.signals import FrameState
+from hingecopter.model.files import load_platform, load_scenario, override
+from hingecopter.model.platform import GRAVITY
+from hingecopter.model.rotations import IDENTITY
+from hingecopter.sim.flight import fly
+from hingecopter.sim.gazebo.install import GazeboMissingError, find_gz, gazebo_environment
+from hingecopter.sim.gazebo.plant import GazeboPlant
+from hingecopter.sim.gazebo.server import GazeboError
+from hingecopter.sim.plants import make_plant
+
+PLATFORM = load_platform("paper")
+LEVEL = (0.0, 0.0, 0.0, 0.0)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def gz():
+    try:
+        return find_gz()
+    except GazeboMissingError as error:
+        pytest.skip(str(error).splitlines()[0])
+
+
+def run(plant, steps):
+    for _ in range(steps):
+        plant.step()
+
+
+def test_case_2_is_flown_as_in_mujoco():
+    # Through the failure and to the peak of the attitude.
+    scenario = override(load_scenario("case2"), duration=8)
+    ours, theirs = fly(scenario, plant=make_plant("gazebo", scenario)), fly(scenario)
+    assert ours.outcome == "completed"
+    assert ours.detections == theirs.detections
+    assert ours.position_rms_m == pytest.approx(theirs.position_rms_m, rel=0.25)
+    assert ours.attitude_rms_rad == pytest.approx(theirs.attitude_rms_rad, rel=0.25)
+
+
+def test_the_same_thrusts_give_the_same_motion():
+    with closing(GazeboPlant(PLATFORM, ERRORS)) as plant:
+        gaps = largest_gaps(plant, PLATFORM, steps=100)
+    limits = {"position": 2e-4, "attitude": 2e-4, "velocity": 2e-3, "rate": 2e-3}
+    limits |= {"hinges": 2e-4, "gyro": 2e-3, "accelerometer": 0.1}
+    assert all(gaps[key] < limit for key, limit in limits.items()), gaps
+
+
+def test_motion_too_slow_for_gazebo_to_publish_is_still_read():
+    with closing(GazeboPlant(PLATFORM)) as plant:
+        plant.reset(FrameState((0, 0, 1), IDENTITY), LEVEL)
+        plant.thrusts[:] = PLATFORM.mass * (GRAVITY + 0.001) / 16
+        for _ in range(20):
+            plant.step()
+            assert plant.imu[:, 5] == pytest.approx(GRAVITY + 0.001, abs=1e-6)
+
+
+def test_a_dropped_vehicle_comes_to_rest_on_its_feet():
+    with closing(GazeboPlant(PLATFORM)) as plant:
+        plant.reset(FrameState((0, 0, 0.07), IDENTITY), LEVEL)
+        run(plant, 5)
+        assert not plant.touches_floor()
+        assert np.abs(plant.imu).max() < 1e-6
+        run(plant, 150)
+        assert plant.touches_floor()
+        assert plant.truth().frame.position == pytest.approx((0, 0, 0.06), abs=1e-3)
+        assert plant.imu[:, 5] == pytest.approx(GRAVITY, abs=0.1)
+
+
+def test_a_reset_of_the_world_ends_the_flight_and_says_why(gz, monkeypatch):
+    monkeypatch.setenv("GZ_PARTITION", f"hingecopter-test-{os.getpid()}")
+    with closing(GazeboPlant(PLATFORM)) as plant:
+        plant.reset(FrameState((0, 0, 0.06), IDENTITY), LEVEL)
+        run(plant, 2)
+        request = ["-s", "/world/hingecopter_room/control", "--req", "reset: {all: true}"]
+        request += ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
+        command = [gz, "service", *request, "--timeout", "30000"]
+        subprocess.run(command, env=gazebo_environment(os.environ), check=True)
+        with pytest.raises(GazeboError, match="the world was reset"):
+            run(plant, 10)

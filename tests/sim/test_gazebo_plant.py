@@ -1,0 +1,117 @@
+"""The Gazebo plant's own arithmetic, checked against MuJoCo. None of this needs Gazebo."""
+
+from xml.etree.ElementTree import fromstring
+
+import mujoco
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support.gazebo import ERRORS, largest_gaps
+
+from hingecopter.control.signals import FrameState
+from hingecopter.model import bodies
+from hingecopter.model.files import load_platform
+from hingecopter.model.geometry import mixer_matrix
+from hingecopter.model.rotations import from_rpy
+from hingecopter.sim.gazebo import plant as gazebo_plant
+from hingecopter.sim.gazebo import system
+from hingecopter.sim.gazebo.plant import GazeboPlant, resting_links, world_wrenches
+from hingecopter.sim.gazebo.server import GazeboError
+from hingecopter.sim.mujoco_plant import MujocoPlant
+
+PLATFORM = load_platform("paper")
+ANGLE = st.floats(-3.2, 3.2)
+
+
+class WrenchDrivenMujoco:
+    """Takes the server's place: MuJoCo with idle motors, which hears only the socket's bytes."""
+
+    def __init__(self, gui):
+        self.connection, self.engine = self, MujocoPlant(PLATFORM, ERRORS)
+        self.unread = b""
+
+    def start(self, world):
+        pose = fromstring(world).findtext("world/model[@name='hingecopter']/pose")
+        values = tuple(map(float, pose.split()))
+        self.pose = FrameState(values[:3], values[3:])
+
+    def sendall(self, message):
+        model, data = self.engine.model, self.engine.data
+        if len(message) == system.START.size:
+            self.engine.reset(self.pose, system.START.unpack(message))
+            return
+        data.xfrc_applied[2:] = np.reshape(system.WRENCHES.unpack(message), (4, 6))
+        mujoco.mj_step(model, data)
+        mujoco.mj_forward(model, data)
+        state, twist = [], np.zeros(6)
+        for body in map(data.body, system.LINKS):
+            mujoco.mj_objectVelocity(model, data, mujoco.mjtObj.mjOBJ_XBODY, body.id, twist, 0)
+            state += [*body.xpos, *np.roll(body.xquat, -1), *twist[3:], *twist[:3]]
+        self.unread = system.STATE.pack(*state, *data.qpos[7:])
+
+    def recv(self, size):
+        size = min(size, 200)  # a stream may split a message
+        part, self.unread = self.unread[:size], self.unread[size:]
+        return part
+
+
+@pytest.fixture
+def plant(monkeypatch):
+    monkeypatch.setattr(gazebo_plant, "GazeboServer", WrenchDrivenMujoco)
+    return GazeboPlant(PLATFORM, ERRORS)
+
+
+@settings(max_examples=40)
+@given(
+    rpy=st.tuples(ANGLE, ANGLE, ANGLE),
+    hinges=st.tuples(ANGLE, ANGLE, ANGLE, ANGLE),
+    thrusts=st.lists(st.floats(0, 0.2), min_size=16, max_size=16),
+)
+def test_wrenches_are_the_forces_that_mujoco_gets(rpy, hinges, thrusts):
+    frame, engine = FrameState((0.3, -0.2, 1.0), from_rpy(*rpy)), MujocoPlant(PLATFORM, ERRORS)
+    engine.reset(frame, hinges)
+    engine.thrusts[:] = thrusts
+    model, data = engine.model, engine.data
+    mujoco.mj_forward(model, data)
+
+    links = resting_links(PLATFORM, frame, hinges)
+    wrenches = world_wrenches(mixer_matrix(PLATFORM), np.array(thrusts), links[1:])
+    generalized = np.zeros(model.nv)
+    for module, wrench in enumerate(np.reshape(wrenches, (4, 6))):
+        body = data.body(bodies.module_link(module))
+        assert links[1 + module].position == pytest.approx(body.xpos)
+        mujoco.mj_applyFT(model, data, wrench[:3], wrench[3:], body.xpos, body.id, generalized)
+    np.testing.assert_allclose(generalized, data.qfrc_actuator, atol=1e-12)
+
+
+def test_motion_and_imu_are_mujocos_when_mujoco_is_behind_the_socket(plant):
+    gaps = largest_gaps(plant, PLATFORM, steps=100)
+    # A mean over the step against a value at its start, while the vehicle tumbles.
+    assert gaps.pop("accelerometer") < 0.1
+    assert max(gaps.values()) < 1e-9, gaps
+
+
+@pytest.mark.parametrize(
+    ("height", "roll", "touches"),
+    [(0.06, 0.0, True), (0.062, 0.0, False), (0.18, 1.57, True), (0.19, 1.57, False)],
+)
+def test_feet_and_modules_touch_the_floor(plant, height, roll, touches):
+    plant.reset(FrameState((0, 0, height), from_rpy(roll, 0, 0)), (0, 0, 0, 0))
+    assert plant.touches_floor() == touches
+
+
+def test_a_thrust_that_is_not_a_number_never_reaches_gazebo(plant):
+    plant.reset(FrameState((0, 0, 1), from_rpy(0, 0, 0)), (0, 0, 0, 0))
+    plant.thrusts[5] = np.nan
+    with pytest.raises(GazeboError, match="nan"):
+        plant.step()
+
+
+def test_the_system_names_the_parts_of_the_model():
+    parts = bodies.all_bodies(PLATFORM)
+    assert tuple(body.name for body in parts) == system.LINKS
+    assert tuple(map(bodies.hinge_joint, range(4))) == system.JOINTS
+    for body in parts:
+        (probe,) = (shape for shape in body.collisions if shape.name == system.PROBE)
+        assert (probe.position, probe.yaw) == ((0, 0, 0), 0)
