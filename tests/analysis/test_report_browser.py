@@ -116,10 +116,10 @@ def test_a_link_opens_at_a_spike_of_one_sample(driver, pages):
     open_page(driver, pages / "flight1/report.html", "#from=2.4&to=2.6&at=2.5")
     error = chart(driver, "Position error")
     driver.execute_script("arguments[0].scrollIntoView()", error)
-    with_x = picture(driver, error)
-    assert [float(value) for value in readouts(error)[:2]] == [80, 4]
+    with_distance = picture(driver, error)
+    assert [float(value) for value in readouts(error)[1:3]] == [80, 4]
     find(error, ".legend button").click()
-    assert picture(driver, error) != with_x
+    assert picture(driver, error) != with_distance
 
 
 def test_a_click_on_an_event_goes_there(page):

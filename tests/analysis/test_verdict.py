@@ -55,7 +55,7 @@ def test_a_clean_flight(review_of):
     review = review_of()
     assert words(review) == (
         "The flight was completed.\n"
-        "On its trajectory it stayed within 5.0 mm and 1.1° of the reference."
+        "While on its trajectory it stayed within 5.0 mm and 1.1° of the reference."
     )
     assert review.flight.origin == EPOCH
     assert review.errors == pytest.approx((0.005, 0.005, ROLL, ROLL))
@@ -73,7 +73,7 @@ def test_an_injected_failure_is_paired_with_its_report(review_of):
         extra=[request(2.0, InjectFailure(3, (0, 1))), report(2.08, 3, (0, 1), (0, 0, 1, 1))],
     )
     assert words(review).splitlines()[:2] == [
-        "The flight was completed with 2 failed propellers.",
+        "The flight was completed after 2 propellers failed.",
         "Propellers 0 and 1 of module 3 failed at 2.00 s, on request; the host knew 80 ms later. "
         "Within 2 s the error peaked at 50 mm and 1.1°.",
     ]
@@ -117,7 +117,7 @@ def test_saturation_unsolved_ticks_a_weak_battery_and_a_reboot(review_of):
     )
     assert verdict.saturated_share(review) == pytest.approx(0.2)
     for sentence in (
-        "The allocator could not give all that was asked for 1.0 s in all, first at 2.00 s.",
+        "More was asked than could be given: allocator for 1.0 s in all, first at 2.00 s.",
         "The allocation QP failed for 30 ms in all, first at 2.50 s",
         "The battery of module 1 fell to 2.80 V.",
         "At 4.00 s module 0 rebooted.",
@@ -129,7 +129,7 @@ def test_a_fly_away_is_lost(review_of):
     review = review_of(during(2.0, 9.0, STATUS, moved(lambda time: (0, time - 2, 0))))
     assert words(review).splitlines()[:2] == [
         "The vehicle was lost.",
-        "At 3.00 s it was more than 1 m from its reference.",
+        "At 3.00 s it was 1 m from its reference.",
     ]
 
 

@@ -10,7 +10,7 @@ from hingecopter.analysis.links import LOSS_WINDOW
 from hingecopter.analysis.page import Chart, Line, Section
 from hingecopter.analysis.review import Review
 from hingecopter.analysis.series import resampled
-from hingecopter.analysis.tracking import WITH_REFERENCE, exposed
+from hingecopter.analysis.tracking import WITH_REFERENCE, exposed, flown_reference
 from hingecopter.model.geometry import Array
 
 XYZ = ("x", "y", "z")
@@ -62,16 +62,19 @@ def _limit(name: str, flight: Flight, value: float) -> Line:
 def _tracking(review: Review) -> Section:
     tracking, time = review.tracking, review.tracking.time
     position, attitude = pose_charts(time, tracking.position, tracking.orientation)
-    wanted_angles = np.degrees(attitudes.roll_pitch_yaw(tracking.reference_orientation))
-    wanted_position = lines(["reference"] * 3, time, tracking.reference_position, dashed=True)
-    wanted_attitude = lines(["reference"] * 3, time, wanted_angles, dashed=True)
+    reference = flown_reference(review.flight)
+    angles = np.degrees(attitudes.roll_pitch_yaw(reference.orientation))
+    wanted_position, wanted_attitude = (
+        [Line("reference", reference.time, column, "ink", dashed=True) for column in rows.T]
+        for rows in (reference.position, angles)
+    )
     position_error = [
-        *lines(XYZ, time, MILLI * tracking.position_error),
         Line("distance", time, MILLI * tracking.distance, "ink"),
+        *lines(XYZ, time, MILLI * tracking.position_error),
     ]
     attitude_error = [
-        *lines(XYZ, time, np.degrees(tracking.attitude_error)),
         Line("angle", time, np.degrees(tracking.angle), "ink"),
+        *lines(XYZ, time, np.degrees(tracking.attitude_error)),
     ]
     true = len(review.flight.truth.time) > 0
     source = "The simulator's true pose" if true else "The controller's estimate from mocap"
@@ -105,7 +108,7 @@ def _thrusts(review: Review) -> Section:
     flown = np.isin(status.mode, WITH_REFERENCE)[:, None]
     asked = lines(NUMBERS, commands.time, commands.thrust)
     asked += lines(["limits"] * 4, status.time, np.where(flown, status.thrust_limits, np.nan), True)
-    charts.append(Chart("Asked of each module", "N", asked, 1e-4, from_zero=True))
+    charts.append(Chart("Thrust asked of each module", "N", asked, 1e-4, from_zero=True))
     shortfall = np.where(flown, status.desired_wrench - status.allocated_wrench, np.nan)
     force = lines(XYZ, status.time, MILLI * shortfall)
     charts.append(Chart("Force asked but not allocated", "mN", force, 0.01))
@@ -124,8 +127,8 @@ def _hinges(review: Review) -> Section:
     for i, answers in enumerate(flight.modules):
         asked = commands.hinge_angle[:, i]
         shown = [
-            Line("estimate", answers.time, _beside(answers, commands.time, asked), i),
             Line("true", true.time, np.degrees(true.hinge_angles[:, i]), "soft"),
+            Line("estimate", answers.time, _beside(answers, commands.time, asked), i),
             Line("command", commands.time, np.degrees(asked), "ink", dashed=True),
         ]
         charts.append(Chart(f"Hinge of module {i}", "deg", shown, 0.01))

@@ -137,6 +137,14 @@ def comparison_page(entries: Sequence[Entry]) -> Page:
 def comparison_verdict(entries: Sequence[Entry]) -> tuple[Finding, list[Finding]]:
     """Which of the completed flights tracked best, and how each flight ended."""
     ends = [Finding(f"{each.name}: {each.headline.text}", each.headline.tone) for each in entries]
+    paths = {
+        tuple(item for item in each.settings.items() if item[0].startswith("trajectory."))
+        for each in entries
+    }
+    if len(paths - {()}) > 1:
+        ends.append(
+            Finding("Their trajectories differ, so the errors are not like for like.", "warn")
+        )
     return _headline(entries), ends
 
 

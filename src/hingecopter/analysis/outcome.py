@@ -8,15 +8,18 @@ import numpy as np
 
 from hingecopter.analysis import attitudes, wording
 from hingecopter.analysis.flight import Flight
-from hingecopter.analysis.tracking import AIRBORNE, Tracking
+from hingecopter.analysis.series import SHUTDOWN_TIME, Mask
+from hingecopter.analysis.tracking import AIRBORNE, Tracking, resting_height
 from hingecopter.control.requests import Stop
-from hingecopter.control.signals import FlightMode
+from hingecopter.control.signals import FlightMode, ModuleState
 
 LOST_DISTANCE = 1.0  # m
 LOST_ANGLE = 1.0  # rad
 LOST_SPEED = 1.5  # m/s, onto the floor
 NEAR_FLOOR = 0.05  # m
 SPEED_WINDOW = 0.04  # s over which a speed is taken, against the noise of mocap
+
+_EMERGENCIES = (FlightMode.EMERGENCY_LANDING, FlightMode.BLIND_DESCENT)
 
 Kind = Literal["completed", "landed", "lost", "stopped", "unfinished", "not flown"]
 
@@ -33,19 +36,22 @@ class Outcome(NamedTuple):
 def judge(flight: Flight, tracking: Tracking, summary: Mapping[str, Any] | None) -> Outcome:
     """The outcome. A simulator's summary knows more than the bag, so its word stands."""
     touchdown, speed = _hardest_touchdown(flight, tracking)
+    summary = summary or {}
+    if isinstance(contact := summary.get("touchdown_speed_m_s"), float):
+        touchdown, speed = flight.end if math.isnan(touchdown) else touchdown, contact
     losses = _departures(tracking)
     if speed > LOST_SPEED:
         losses.append((touchdown, f"it met the floor at {speed:.1f} m/s"))
-    told = summary.get("outcome") if summary else None
-    if told == "lost" and not losses:
-        ending = _ending(flight)
-        return Outcome("lost", ending.time, ending.cause, speed)
-    if losses and told not in ("completed", "landed"):
-        return Outcome("lost", *min(losses), speed)
-    ending = _ending(flight)._replace(touchdown_speed=speed)
-    if told in ("completed", "landed") and ending.kind not in (told, "stopped"):
-        return Outcome(told, touchdown_speed=speed)
-    return ending
+    ending = _ending(flight)
+    seen = Outcome("lost", *min(losses)) if losses else ending
+    told, reason = summary.get("outcome"), summary.get("reason")
+    if told == "lost" and seen.kind != "lost":
+        seen = Outcome("lost", flight.end, f"the simulator found it lost: {reason or 'no reason'}")
+    elif told == "landed" and seen.kind != "stopped":
+        seen = ending._replace(kind="landed")
+    elif told == "completed":
+        seen = Outcome("completed")
+    return seen._replace(touchdown_speed=speed)
 
 
 def _departures(tracking: Tracking) -> list[tuple[float, str]]:
@@ -54,9 +60,9 @@ def _departures(tracking: Tracking) -> list[tuple[float, str]]:
         (tracking.distance, LOST_DISTANCE, f"{LOST_DISTANCE:g} m"),
         (tracking.angle, LOST_ANGLE, wording.angle(LOST_ANGLE)),
     ):
-        beyond = tracking.time[tracking.guided & (errors > limit)]
+        beyond = tracking.time[tracking.guided & (errors >= limit)]
         if len(beyond):
-            found.append((float(beyond[0]), f"it was more than {words} from its reference"))
+            found.append((float(beyond[0]), f"it was {words} from its reference"))
     return found
 
 
@@ -66,12 +72,9 @@ def _hardest_touchdown(flight: Flight, tracking: Tracking) -> tuple[float, float
     flew = flight.status.time[np.isin(flight.status.mode, AIRBORNE)]
     if len(time) < 2 or len(flew) == 0:
         return math.nan, math.nan
-    frame = flight.platform.frame if flight.platform else None
-    resting, arm = (frame.leg_length, frame.arm_length) if frame else (0.0, 0.0)
-    standing = height[(time < flew[0]) & np.isfinite(height)]
-    if len(standing):
-        resting = min(resting, float(standing[-1]))  # mocap's floor may be below its zero
-    clearance = height - resting - arm * np.abs(np.sin(attitudes.tilts(tracking.orientation)))
+    arm = flight.platform.frame.arm_length if flight.platform else 0.0
+    dip = arm * np.abs(np.sin(attitudes.tilts(tracking.orientation)))  # of the lowest module
+    clearance = height - resting_height(flight) - dip
     earlier = np.maximum(0, np.searchsorted(time, time - SPEED_WINDOW + 1e-6, "right") - 1)
     interval = time - time[earlier]
     speed = (height[earlier] - height) / np.maximum(interval, SPEED_WINDOW / 2)
@@ -85,29 +88,42 @@ def _hardest_touchdown(flight: Flight, tracking: Tracking) -> tuple[float, float
 
 
 def _ending(flight: Flight) -> Outcome:
+    """The outcome as the modes tell it."""
     status = flight.status
     airborne = np.isin(status.mode, AIRBORNE)
     if not airborne.any():
         recorded = len(status.time) > 0 and not flight.cut_short
         return Outcome("not flown" if recorded else "unfinished")
-    emergency = np.isin(status.mode, (FlightMode.EMERGENCY_LANDING, FlightMode.BLIND_DESCENT))
+    if stop := _stop_in_flight(flight, airborne):
+        return stop
+    emergency = np.isin(status.mode, _EMERGENCIES)
     time, cause = None, ""
     if emergency.any():
         first = int(np.argmax(emergency))
         time = float(status.time[first])
         cause = f"it began an emergency landing: {status.reason[first] or 'no reason recorded'}"
-    for handled in flight.requests:
-        tick = np.searchsorted(status.time, handled.time) - 1
-        if isinstance(handled.request, Stop) and tick >= 0 and airborne[tick]:
-            return Outcome("stopped", handled.time, "its motors were stopped in flight, on request")
     if not airborne[-1]:
         return Outcome("completed" if time is None else "landed", time, cause)
     if time is None and _flew_its_scenario(flight):
         return Outcome("completed")
     last = float(status.time[-1])
-    if flight.end - last > 0.2:
-        return Outcome("unfinished", last, "the controller fell silent in flight")
-    return Outcome("unfinished", time, cause)
+    if time is None and flight.end - last > SHUTDOWN_TIME:
+        time, cause = last, "the controller fell silent in flight"
+    all_off = all(len(each.state) and each.state[-1] == ModuleState.OFF for each in flight.modules)
+    return Outcome("landed" if all_off and time is not None else "unfinished", time, cause)
+
+
+def _stop_in_flight(flight: Flight, airborne: Mask) -> Outcome | None:
+    status = flight.status
+    for handled in flight.requests:
+        tick = np.searchsorted(status.time, handled.time) - 1
+        if isinstance(handled.request, Stop) and tick >= 0 and airborne[tick]:
+            return Outcome("stopped", handled.time, "its motors were stopped on request")
+    descending = np.isin(status.mode, (FlightMode.LANDING, *_EMERGENCIES))
+    for tick in np.flatnonzero(airborne[:-1] & ~descending[:-1] & ~airborne[1:])[:1] + 1:
+        cause = f"the controller quit the flight: {status.reason[tick] or 'no reason recorded'}"
+        return Outcome("stopped", float(status.time[tick]), cause)
+    return None
 
 
 def _flew_its_scenario(flight: Flight) -> bool:

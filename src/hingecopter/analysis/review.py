@@ -61,6 +61,12 @@ class Review:
         self.saturation = self._saturation()
         flown = np.isin(status.mode, WITH_REFERENCE)
         self.unsolved = spans_where(status.time, flown & ~status.solved, "QP unsolved", "bad")
+        # What the controller said in flight, other than why it changed its mode.
+        self.remarks = [
+            Span(start, end, status.reason[i], "warn")
+            for start, end, i in runs(status.time, status.reason)
+            if i > 0 and flown[i] and status.reason[i] and status.mode[i] == status.mode[i - 1]
+        ]
         self.alarms = self._alarms()
         self.outcome = judge(flight, self.tracking, summary)
 

@@ -12,6 +12,8 @@ from hingecopter.analysis.page.thinning import gap_threshold
 from hingecopter.control.signals import CONTROL_PERIOD
 from hingecopter.model.geometry import Array
 
+SHUTDOWN_TIME = 0.2  # s by which one topic may end before another
+
 Mask = NDArray[np.bool_]
 
 
@@ -52,7 +54,7 @@ def silences(time: Array, end: float, label: str, tone: Tone) -> list[Span]:
         return []
     threshold = gap_threshold(time)
     gaps = [(time[i], time[i + 1]) for i in np.flatnonzero(np.diff(time) > threshold)]
-    if end - time[-1] > max(threshold, 0.2):
+    if end - time[-1] > max(threshold, SHUTDOWN_TIME):
         gaps.append((time[-1], end))
     return [Span(float(start), float(stop), label, tone) for start, stop in gaps]
 

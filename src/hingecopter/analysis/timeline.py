@@ -31,12 +31,15 @@ def lanes(review: Review) -> list[Lane]:
         [alarm for alarm in review.alarms if alarm.label == label]
         for label in dict.fromkeys(alarm.label for alarm in review.alarms)
     ]
+    allocator, *mixers = review.saturation.values()
     return [
         Lane("Mode", review.modes),
         *_stacked("Failures", [[span] for span in failed] + alarms),
-        *_stacked("Detections", [[span] for span in detected] + probing),
+        *_stacked("Detections", [[span] for span in detected]),
+        *_shared("Probing", probing),
         *_stacked("Dropouts", review.dropouts.values()),
-        *_stacked("Saturation", [*review.saturation.values(), review.unsolved]),
+        Lane("Saturation", merged(allocator) + merged(review.unsolved)),
+        *_shared("Mixer limit", mixers),
     ]
 
 
@@ -77,25 +80,31 @@ def _events(review: Review) -> Iterator[Event]:
     for time, request, reply, in_air in review.flight.requests:
         if not reply.accepted and not in_air:
             yield Event(time, f"{type(request).__name__} refused: {reply.message}", "warn")
-    for mode, reason in zip(review.modes, review.reasons, strict=True):
-        yield Event(mode.start, capital(mode.label) + (f": {reason}" if reason else ""), mode.tone)
-    start = review.flight.trajectory_start
-    if start is not None and all(abs(mode.start - start) > 0.02 for mode in review.modes):
-        yield Event(max(0.0, start), "The trajectory starts", "good")
     for failure in review.failures:
         if failure.happened is not None:
             yield Event(failure.happened, f"Failure of {failure.name}", "bad")
         if failure.detected is not None:
             report = "False report" if is_false_alarm(review, failure) else "Report"
             yield Event(failure.detected, f"{report} of {failure.name}", "info")
+    for mode, reason in zip(review.modes, review.reasons, strict=True):
+        yield Event(mode.start, capital(mode.label) + (f": {reason}" if reason else ""), mode.tone)
+    start = review.flight.trajectory_start
+    if start is not None and all(abs(mode.start - start) > 0.02 for mode in review.modes):
+        yield Event(max(0.0, start), "The trajectory starts", "good")
     for spans in [*review.dropouts.values(), review.unsolved]:
         for begin, end, label, tone in spans:
             yield Event(begin, f"{capital(label)} for {wording.duration(end - begin)}", tone)
-    for alarm in review.alarms:
-        yield Event(alarm.start, capital(alarm.label), alarm.tone)
+    for begin, _, label, tone in review.alarms + review.remarks:
+        yield Event(begin, capital(label), tone)
     kind, decided, cause, _ = review.outcome
     if decided is not None and kind in ("lost", "stopped"):
         yield Event(decided, f"{capital(kind)}: {cause}", "bad")
+
+
+def _shared(name: str, sources: Iterable[list[Span]]) -> list[Lane]:
+    """One row for all four modules, if any of them has something to show."""
+    spans = [span for source in sources for span in merged(source)]
+    return [Lane(name, spans)] if spans else []
 
 
 def _stacked(name: str, sources: Iterable[list[Span]]) -> list[Lane]:

@@ -59,10 +59,9 @@ def track(flight: Flight) -> Tracking:
     on_trajectory[ticking] |= (mode[ticking] == FlightMode.TRACKING) & (
         status.trajectory_time[tick[ticking]] >= 0
     )
-    wanted_position = resampled(status.time, status.reference_position, time)
-    wanted = attitudes.continuous(resampled(status.time, status.reference_orientation, time))
-    idle = ~np.isin(mode, WITH_REFERENCE)
-    wanted_position[idle] = wanted[idle] = np.nan
+    reference = flown_reference(flight)
+    wanted_position = resampled(reference.time, reference.position, time)
+    wanted = attitudes.continuous(resampled(reference.time, reference.orientation, time))
     position_error = position - wanted_position
     attitude_error = attitudes.differences(wanted, orientation)
     guided = np.isin(mode, GUIDED)
@@ -78,6 +77,29 @@ def track(flight: Flight) -> Tracking:
         np.linalg.norm(attitude_error, axis=1),
         guided,
         on_trajectory if on_trajectory.any() else guided,
+    )
+
+
+def resting_height(flight: Flight) -> float:
+    """The frame's z on the floor: where it stood before it first took off, or else on its legs."""
+    status = flight.status
+    before = np.cumsum(np.isin(status.mode, AIRBORNE)) == 0
+    standing = status.position[before & (status.mode == FlightMode.ARMED), 2]
+    if np.isfinite(standing).any():
+        return float(np.nanmedian(standing))
+    return flight.platform.frame.leg_length if flight.platform else 0.0
+
+
+def flown_reference(flight: Flight) -> Poses:
+    """The reference at each tick; NaN without one, or once a landing takes it underground."""
+    status = flight.status
+    landing = np.isin(status.mode, (FlightMode.LANDING, FlightMode.EMERGENCY_LANDING))
+    underground = landing & (status.reference_position[:, 2] < resting_height(flight))
+    flown = (np.isin(status.mode, WITH_REFERENCE) & ~underground)[:, None]
+    return Poses(
+        status.time,
+        np.where(flown, status.reference_position, np.nan),
+        np.where(flown, status.reference_orientation, np.nan),
     )
 
 

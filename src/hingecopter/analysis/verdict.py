@@ -28,7 +28,7 @@ _HEADLINES: dict[Kind, Finding] = {
     "completed": Finding("The flight was completed", "good"),
     "landed": Finding("The vehicle made an emergency landing", "warn"),
     "lost": Finding("The vehicle was lost", "bad"),
-    "stopped": Finding("The motors were stopped in flight", "warn"),
+    "stopped": Finding("The flight was broken off without a landing", "warn"),
     "unfinished": Finding("The recording ends before the flight does", "warn"),
     "not flown": Finding("The vehicle did not take off", "plain"),
 }
@@ -46,11 +46,8 @@ def headline(review: Review) -> Finding:
         for propeller in failure.propellers
     }
     if failed and review.outcome.kind in ("completed", "landed", "lost"):
-        text += (
-            f" with {len(failed)} failed propellers"
-            if len(failed) > 1
-            else " with a failed propeller"
-        )
+        text += " after " + (f"{len(failed)} propellers" if len(failed) > 1 else "a propeller")
+        text += " failed"
     return Finding(f"{text}.", tone)
 
 
@@ -66,17 +63,20 @@ def key_figures(review: Review) -> list[Tile]:
     volts, weakest = review.lowest_voltage
     loss = max(review.unanswered)
     saturated = saturated_share(review)
+    scored = review.tracking.time[review.tracking.scored]
+    early = review.outcome.kind != "completed" and len(scored) > 0
+    until = f" up to {scored[-1]:.1f} s" if early else ""
     return [
         Tile(
             "Position error, RMS",
             wording.length(errors.position_rms_m),
-            f"peak {wording.length(errors.position_peak_m)}",
+            f"peak {wording.length(errors.position_peak_m)}{until}",
             _warn_if(errors.position_peak_m > LOOSE_DISTANCE),
         ),
         Tile(
             "Attitude error, RMS",
             wording.angle(errors.attitude_rms_rad),
-            f"peak {wording.angle(errors.attitude_peak_rad)}",
+            f"peak {wording.angle(errors.attitude_peak_rad)}{until}",
             _warn_if(errors.attitude_peak_rad > LOOSE_ANGLE),
         ),
         Tile(
@@ -172,13 +172,13 @@ def _tracking(review: Review) -> Iterator[Finding]:
     errors, tracking = review.errors, review.tracking
     if not math.isfinite(errors.position_peak_m + errors.attitude_peak_rad):
         return
-    when = "In flight" if tracking.scored is tracking.guided else "On its trajectory"
+    when = "In flight" if tracking.scored is tracking.guided else "While on its trajectory"
     loose = errors.position_peak_m > LOOSE_DISTANCE or errors.attitude_peak_rad > LOOSE_ANGLE
     yield Finding(
         f"{when} it strayed up to {_peaks(errors)} from the reference."
         if loose
         else f"{when} it stayed within {_peaks(errors)} of the reference.",
-        "warn" if loose else "good",
+        "warn" if loose else "good" if review.outcome.kind == "completed" else "plain",
     )
     eased = review.flight.status.attitude_given_up
     if np.any(eased > math.radians(1)):
@@ -187,15 +187,23 @@ def _tracking(review: Review) -> Iterator[Finding]:
 
 
 def _dropouts(review: Review) -> Iterator[Finding]:
-    for name, spans in review.dropouts.items():
-        if gaps := review.in_flight(spans):
-            longest = max(gaps, key=lambda gap: gap.end - gap.start)
-            yield Finding(
-                f"{capital(name)} fell silent {wording.times(len(gaps))} in flight, "
-                f"{'at the longest ' if gaps[1:] else ''}for "
-                f"{wording.duration(longest.end - longest.start)} from {longest.start:.2f} s.",
-                "warn",
-            )
+    for source in ("mocap", "controller", "radio"):
+        gaps = [
+            (gap.end - gap.start, gap.start, name)
+            for name, spans in review.dropouts.items()
+            if name.startswith(source)
+            for gap in review.in_flight(spans)
+        ]
+        if not gaps:
+            continue
+        length, start, name = max(gaps)
+        several = len({name for *_, name in gaps}) > 1
+        yield Finding(
+            f"{'Radios' if several else capital(name)} fell silent {wording.times(len(gaps))} in "
+            f"flight, {'at the longest ' if gaps[1:] else ''}for {wording.duration(length)} "
+            f"from {start:.2f} s{f' ({name})' if several else ''}.",
+            "warn",
+        )
     lossy = [
         f"{wording.percent(share)} on radio {module}"
         for module, share in enumerate(review.unanswered)
@@ -210,17 +218,22 @@ def _actuators(review: Review) -> Iterator[Finding]:
     ordered = review.outcome.kind == "landed" and review.alarms[3:]
     for alarm in [] if ordered else review.alarms[:MOST_OF_A_KIND]:
         yield Finding(f"At {alarm.start:.2f} s {alarm.label}.", "bad")
-    for name, spans in review.saturation.items():
-        if spans and total(spans) > MUCH_SATURATION * review.time_in_air:
-            who = "The allocator" if name == "allocator" else f"The mixer of {name}"
-            words = f"{who} could not give all that was asked for {wording.duration(total(spans))}"
-            yield Finding(f"{words} in all, first at {spans[0].start:.2f} s.", "warn")
+    saturated = [
+        f"{name} for {wording.duration(total(spans))} in all, first at {spans[0].start:.2f} s"
+        for name, spans in review.saturation.items()
+        if spans and total(spans) > MUCH_SATURATION * review.time_in_air
+    ]
+    if saturated:
+        yield Finding(f"More was asked than could be given: {'; '.join(saturated)}.", "warn")
     volts, module = review.lowest_voltage
     if volts < review.flight.safety.landing_voltage:
         yield Finding(f"The battery of module {module} fell to {volts:.2f} V.", "warn")
 
 
 def _host(review: Review) -> Iterator[Finding]:
+    firsts = {remark.label: remark.start for remark in reversed(review.remarks)}
+    for remark in sorted(firsts, key=firsts.__getitem__)[:MOST_OF_A_KIND]:
+        yield Finding(f"At {firsts[remark]:.2f} s the controller said: {remark}.", "warn")
     if review.unsolved:
         yield Finding(
             f"The allocation QP failed for {wording.duration(total(review.unsolved))} in all, "

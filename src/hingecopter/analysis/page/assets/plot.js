@@ -20,8 +20,9 @@ class Plot {
       const button = element("button", legend, { type: "button", title: "Show or hide" });
       const swatch = element("i", button, { className: first.dashed ? "dashed" : "" });
       swatch.style.color = `var(${colourProperty(lines.length > 1 ? "soft" : first.colour)})`;
-      button.append(name);
-      if (lines.length === 1 && first.times.length > 2) this.readouts.push([element("output", button), first]);
+      const reads = lines.length === 1 && first.times.length > 2;
+      button.append(reads ? `${name}:` : name);
+      if (reads) this.readouts.push([element("output", button), first]);
       button.setAttribute("aria-pressed", !first.hidden);
       button.addEventListener("click", () => {
         for (const line of lines) line.hidden = !line.hidden;
@@ -76,7 +77,7 @@ class Plot {
     surface.clip(context);
     for (const line of lines) this.drawLine(context, line, y);
     surface.drawMarks(context, this.chart.labelMarks);
-    this.decimals = clamp(3 - Math.floor(Math.log10(high - low)), 1, 4);
+    this.decimals = clamp(2 - Math.floor(Math.log10((high - low) / 2)), 1, 3);
     this.readValues();
   }
 
@@ -84,10 +85,11 @@ class Plot {
   drawLine(context, line, y) {
     const { times, values } = line;
     const [first, last] = this.visibleRange(line);
-    const dense = last - first > 4 * (this.surface.right - this.surface.left);
+    const pixels = this.surface.right - this.surface.left;
+    const dense = last - first > 4 * pixels;
     context.strokeStyle = context.fillStyle = colour(line.colour);
-    context.lineWidth = line.dashed || dense ? 1 : 1.4;
-    context.setLineDash(line.dashed && !dense ? [5, 4] : []);
+    context.lineWidth = line.dashed || last - first > 20 * pixels ? 1 : 1.5;
+    context.setLineDash(line.dashed ? [4, 5] : []);
     context.beginPath();
     let drawing = false;
     for (let i = first; i <= last; i++) {

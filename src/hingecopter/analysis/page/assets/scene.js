@@ -20,7 +20,7 @@ function circle(centre, radius, corners = 24) {
 class Scene {
   /** The camera looks at `target`, and a ball of `radius` around that fills the picture. */
   constructor(context, width, height, { target, radius, azimuth, elevation }) {
-    Object.assign(this, { context, width, height, radius, shapes: [] });
+    Object.assign(this, { context, width, height, radius, shapes: [], badges: [] });
     const distance = 4 * radius;
     const back = [Math.cos(azimuth) * Math.cos(elevation), Math.sin(azimuth) * Math.cos(elevation), Math.sin(elevation)];
     this.eye = add(target, back, distance);
@@ -71,6 +71,11 @@ class Scene {
     context.fillText(text, ...this.project(point));
   }
 
+  /** Keeps a number in a coloured disc for `flush`, which paints it over everything. */
+  badge(point, text, tone) {
+    if (this.depth(point) > this.near) this.badges.push([point, text, tone]);
+  }
+
   /** Keeps a shape for `flush`, which paints by depth. */
   add(points, style) {
     const depth = points.reduce((sum, point) => sum + this.depth(point), 0) / points.length;
@@ -79,6 +84,12 @@ class Scene {
 
   flush() {
     for (const { points, style } of this.shapes.sort((a, b) => b.depth - a.depth)) this.paint(points, style);
-    this.shapes = [];
+    for (const [point, text, tone] of this.badges) {
+      Object.assign(this.context, { globalAlpha: 1, fillStyle: colour(tone) });
+      this.context.beginPath();
+      this.context.arc(...this.project(point), 7, 0, 2 * Math.PI);
+      this.context.fill();
+      this.label(point, text, "card");
+    }
   }
 }

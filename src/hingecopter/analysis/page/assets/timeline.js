@@ -20,11 +20,10 @@ class Timeline {
     const row = event.clientY - this.surface.element.getBoundingClientRect().top - MARGIN.top;
     const lane = this.lanes[Math.floor(row / LANE_HEIGHT)];
     const time = this.surface.timeOf(event);
-    const within = (slop) => lane?.spans.findLast(([start, end]) => start - slop <= time && time <= end + slop);
-    const span = within(0) ?? within(this.view.span / 300);
-    this.caption.textContent = span
-      ? `${span[2]}: ${span[0].toFixed(2)} s to ${span[1].toFixed(2)} s`
-      : this.help;
+    const within = (slop) => lane?.spans.filter(([start, end]) => start - slop <= time && time <= end + slop) ?? [];
+    const spans = within(0).length ? within(0) : within(this.view.span / 300);
+    const words = spans.map(([start, end, label]) => `${label}, ${start.toFixed(2)} s to ${end.toFixed(2)} s`);
+    this.caption.textContent = words.slice(0, 4).join("; ") || this.help;
   }
 
   draw(context) {

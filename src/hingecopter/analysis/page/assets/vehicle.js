@@ -51,7 +51,8 @@ class Vehicle {
   }
 
   modeAt(time) {
-    return this.modes.findLast(([start]) => start <= time + 1e-6)?.[2] ?? "";
+    const [, end, label] = this.modes.findLast(([start]) => start <= time + 1e-6) ?? [];
+    return time > end + 0.02 ? `last heard ${label}` : label;
   }
 
   drawPaths(scene, time, start, end) {
@@ -102,11 +103,13 @@ class Vehicle {
     const turn = [...add([0, 0, 0], outward, Math.sin(angle / 2)), Math.cos(angle / 2)];
     const [forward, up] = [rotate(turn, cross(outward, [0, 0, 1])), rotate(turn, [0, 0, 1])];
     const place = ([x, y, z]) => placeFrame(add(add(add([0, 0, 0], forward, x), outward, arm + y), up, z));
+    const moment = Math.min(time, this.pose.times.at(-1));
+    const failures = this.failures.filter(([index, , start, end]) => index === module && start <= moment && moment <= end + 1e-3);
     const tint = this.colour ?? module;
     scene.add(circle([0, 0, 0], lever * 0.5, 4).map(place), { fill: tint, stroke: tint, thickness: lever / 8 });
     hubs.forEach((hub, propeller) => {
       const top = add(hub, [0, 0, lever * 0.4]);
-      const failed = this.failures.some(([m, p, start, end]) => m === module && p === propeller && start <= time && time <= end);
+      const failed = failures.some((failure) => failure[1] === propeller);
       const share = clamp((thrusts[propeller] || 0) / maxThrust, 0, 1.5);
       const tone = failed ? "bad" : tint;
       scene.add([[0, 0, 0], hub].map(place), { stroke: tint, thickness: lever / 10 });
@@ -120,6 +123,6 @@ class Vehicle {
       const ends = circle(top, lever * 0.72, 4).map(place);
       for (const i of [0, 1]) scene.add([ends[i], ends[i + 2]], { stroke: "bad", thickness: lever / 9 });
     });
-    if (this.colour === null) scene.label(place([0, lever * 2.5, -lever * 0.3]), module, module);
+    if (this.colour === null && scene.radius < 4 * this.size) scene.badge(place([0, 0, 0]), module, module);
   }
 }
