@@ -198,7 +198,7 @@ def test_nothing_is_streamed_until_the_firmware_answers(rig):
 @pytest.mark.parametrize(
     ("version", "state", "words"),
     [
-        (None, LinkState.STOCK_FIRMWARE, "stock firmware 2026.08"),
+        (None, LinkState.STOCK_FIRMWARE, "stock firmware (2026.08)"),
         (2, LinkState.WRONG_PROTOCOL, "protocol version 2 and this host version 1"),
     ],
 )

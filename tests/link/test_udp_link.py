@@ -11,7 +11,7 @@ import pytest
 from cflib.crazyflie import Crazyflie
 from cflib.crtp.udpdriver import UdpDriver
 from support.fake_dongle import telemetry_packet
-from support.links import setpoint, wait_until
+from support.links import Echo, setpoint, wait_until
 
 from hingecopter.control.signals import ModuleState, Order
 from hingecopter.errors import HingecopterError
@@ -21,25 +21,6 @@ from hingecopter.link.link_stats import Level, LinkState, TrafficMeter
 from hingecopter.link.radio_link import CrazyflieLink
 from hingecopter.link.radio_stop import is_stop
 from hingecopter.sim.udp_crazyflie import UdpCrazyflies
-
-
-class Echo:
-    """Modules that answer every packet."""
-
-    def __init__(self):
-        self.state, self.received, self.rebooted = ModuleState.FLYING, [], []
-        self._answers = [[] for _ in range(4)]
-
-    def send(self, module, payload):
-        self.received.append((module, payload))
-        self._answers[module].append(telemetry_packet(payload[1], self.state))
-
-    def receive(self, module):
-        answers, self._answers[module] = self._answers[module], []
-        return answers
-
-    def reboot(self, module):
-        self.rebooted.append(module)
 
 
 class Rig:

@@ -2,9 +2,30 @@
 
 import time
 
-from hingecopter.control.signals import Command, Mixer, ModuleCommand, Order
+from support.fake_dongle import telemetry_packet
+
+from hingecopter.control.signals import Command, Mixer, ModuleCommand, ModuleState, Order
 from hingecopter.link.packets import encode_setpoint
 from hingecopter.model.rotations import IDENTITY
+
+
+class Echo:
+    """Modules that answer every packet."""
+
+    def __init__(self):
+        self.state, self.received, self.rebooted = ModuleState.FLYING, [], []
+        self._answers = [[] for _ in range(4)]
+
+    def send(self, module, payload):
+        self.received.append((module, payload))
+        self._answers[module].append(telemetry_packet(payload[1], self.state))
+
+    def receive(self, module):
+        answers, self._answers[module] = self._answers[module], []
+        return answers
+
+    def reboot(self, module):
+        self.rebooted.append(module)
 
 
 def setpoint(sequence, order=Order.FLY):

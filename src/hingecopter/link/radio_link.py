@@ -203,7 +203,7 @@ class CrazyflieLink:
         elif self._ignored >= _STOCK_AFTER and self._state == LinkState.CONNECTED:
             self._enter(
                 LinkState.STOCK_FIRMWARE,
-                f"module {self.module} runs stock firmware {firmware}, or has not finished "
+                f"module {self.module} runs stock firmware ({firmware}), or has not finished "
                 "starting: the hingecopter app does not answer",
             )
 

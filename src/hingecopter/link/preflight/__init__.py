@@ -1,0 +1,1 @@
+"""The preflight check: measures mocap, radios and mounting, and names cause and cure."""

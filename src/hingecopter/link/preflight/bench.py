@@ -1,0 +1,137 @@
+"""The vehicle on the bench: four links and a mocap feed, driven at the rate of a flight."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Protocol
+
+from hingecopter.control.signals import (
+    CONTROL_PERIOD,
+    Command,
+    Mixer,
+    ModuleCommand,
+    Order,
+    Pose,
+    Telemetry,
+)
+from hingecopter.link.fleet import Fleet
+from hingecopter.link.mocap.feed import MocapFeed
+from hingecopter.link.radio_link import CrazyflieLink
+from hingecopter.link.session import ModuleSession
+from hingecopter.model.platform import MODULES
+from hingecopter.model.rotations import IDENTITY
+from hingecopter.model.setup import FlightSetup
+
+AT_REST = (ModuleCommand(),) * MODULES
+_CONNECT_TIMEOUT = 6.0  # s; a Crazyflie that was just switched on needs about 3
+
+
+class Source(Protocol):
+    """Something that feeds a MocapFeed until it is closed."""
+
+    def close(self) -> None: ...
+
+
+OpenSource = Callable[[MocapFeed, Callable[[Pose], None]], Source]
+
+
+class Room(Protocol):
+    """Time, the mocap system and the user's hands: a lab, or a simulation of one."""
+
+    def now(self) -> float:
+        """The time in s."""
+
+    def open_mocap(self, feed: MocapFeed, on_pose: Callable[[Pose], None]) -> Source:
+        """Start passing samples to the feed, and its poses to `on_pose`."""
+
+    def wait_for_links(self, bench: "Bench") -> None:
+        """Return when all are connected, or after a fair time."""
+
+    def tick(self, bench: "Bench") -> None:
+        """Let one control period pass."""
+
+    def set_held(self, held: bool) -> None:
+        """The user has been asked to pick the vehicle up, or to put it down."""
+
+
+class Lab:
+    """The real world, on the wall clock."""
+
+    def __init__(self, open_mocap: OpenSource) -> None:
+        self._open_mocap = open_mocap
+        self._next_tick = 0.0
+
+    def now(self) -> float:
+        return time.monotonic()
+
+    def open_mocap(self, feed: MocapFeed, on_pose: Callable[[Pose], None]) -> Source:
+        return self._open_mocap(feed, on_pose)
+
+    def wait_for_links(self, bench: "Bench") -> None:
+        deadline = self.now() + _CONNECT_TIMEOUT
+        for link in bench.links:
+            link.wait_connected(max(deadline - self.now(), 0.0))
+
+    def tick(self, bench: "Bench") -> None:
+        # No burst to catch up after a pause: displaced packets would count against the link.
+        self._next_tick = max(self._next_tick, self.now() - CONTROL_PERIOD / 2) + CONTROL_PERIOD
+        time.sleep(max(self._next_tick - self.now(), 0.0))
+
+    def set_held(self, held: bool) -> None:
+        """The user reads the request on the screen."""
+
+
+class Bench:
+    """Keeps every pose and telemetry packet. Close it."""
+
+    def __init__(self, fleet: Fleet, setup: FlightSetup, room: Room, reject_frozen: bool = True):
+        self.fleet, self.setup, self.room = fleet, setup, room
+        self.feed = MocapFeed(fleet.mocap, reject_frozen)
+        self.poses: list[Pose] = []
+        self.telemetry: list[list[Telemetry]] = [[] for _ in range(MODULES)]
+        self._inboxes: list[deque[tuple[bytes, float]]] = [deque() for _ in range(MODULES)]
+        self.arrivals = threading.Semaphore(0)  # released for each packet, for a room to wait on
+        self._sessions = [ModuleSession(setup, module) for module in range(MODULES)]
+        self._sequence = 0
+        self._source = room.open_mocap(self.feed, self.poses.append)
+        self.links = [
+            CrazyflieLink(fleet, module, partial(self._on_packet, module), room.now)
+            for module in range(MODULES)
+        ]
+
+    def tick(self, order: Order = Order.IDLE, modules: Sequence[ModuleCommand] = AT_REST) -> None:
+        """Send one packet to each module, and take in what has come a period later."""
+        self._sequence += 1
+        command = Command(
+            self.room.now(), self._sequence, order, Mixer.BLIND, False, False, IDENTITY, 0.0,
+            tuple(modules),
+        )  # fmt: skip
+        for link, session in zip(self.links, self._sessions, strict=True):
+            link.send(session.packet_for(command))
+        self.room.tick(self)
+        for inbox, session, log in zip(self._inboxes, self._sessions, self.telemetry, strict=True):
+            while inbox:
+                log.append(session.receive(*inbox.popleft())[0])
+
+    def run(
+        self, duration: float, order: Order = Order.IDLE, until: Callable[[], bool] | None = None
+    ) -> bool:
+        """Tick for `duration` s, or `until` something holds. Returns whether it came to hold."""
+        end = self.room.now() + duration
+        while self.room.now() < end:
+            self.tick(order)
+            if until is not None and until():
+                return True
+        return False
+
+    def close(self) -> None:
+        """End the links and the mocap source."""
+        for link in self.links:
+            link.close()
+        self._source.close()
+
+    def _on_packet(self, module: int, packet: bytes) -> None:
+        self._inboxes[module].append((packet, self.room.now()))
+        self.arrivals.release()

@@ -1,0 +1,153 @@
+"""Each fault, through cflib over UDP to simulated Crazyflies that run the C core."""
+
+import math
+import re
+from contextlib import closing
+
+import pytest
+import yaml
+
+from hingecopter.control.signals import ModuleState
+from hingecopter.link.fleet import load_fleet
+from hingecopter.link.mocap.settings import MarkerOffset
+from hingecopter.link.preflight import at_rest, procedure
+from hingecopter.link.preflight.bench import Bench
+from hingecopter.link.preflight.findings import Verdict
+from hingecopter.model.files import load_setup, override
+from hingecopter.sim.bench_faults import FAULTS, BenchFault
+from hingecopter.sim.rehearsal import Rehearsal
+
+SETUP = load_setup()
+
+
+def check(fault, mend=lambda fleet: fleet, kind=Rehearsal, **options):
+    """The failures, and the bench with its records."""
+    with (
+        closing(kind(SETUP, fault)) as room,
+        closing(Bench(mend(room.fleet), SETUP, room)) as bench,
+    ):
+        findings = list(procedure.run_check(bench, lambda text: None, **options))
+    return [finding for finding in findings if finding.verdict == Verdict.FAIL], bench
+
+
+def states(bench):
+    return {packet.state for log in bench.telemetry for packet in log}
+
+
+@pytest.mark.parametrize(
+    ("name", "causes", "cure"),
+    [
+        ("wrong-up-axis", ["wrong up axis"], "up_axis: y"),
+        ("late-mocap", ["slow mocap: poses are late"], "delay.mocap"),
+        ("swapped-addresses", ["module 0 answers from the -x arm"], "radios: ["),
+        ("swapped-opposite", ["module 0 answers from the +y arm"], "radios: ["),
+        ("backwards", ["module 1, on the -x arm, is mounted backwards"], "inboard"),
+        ("backwards-opposite", ["module 0, on the -y arm", "module 2, on the +y arm"], "inboard"),
+    ],
+)
+def test_faults_that_show_in_motion(name, causes, cure):
+    failures, bench = check(FAULTS[name])
+    assert len(failures) == len(causes)
+    for failure, cause in zip(failures, causes, strict=True):
+        assert cause in failure.detail and cure in failure.cure
+    assert states(bench) == {ModuleState.UNCONFIGURED, ModuleState.OFF}
+
+
+@pytest.mark.parametrize(
+    ("name", "subjects", "cause", "cure"),
+    [
+        ("slow-mocap", ["mocap"], "slow mocap: 25 Hz", "100 Hz"),
+        ("slow-link", ["link 2"], "slow link: 75 answers/s, 25% lost", "channel"),
+        ("flat-battery", [f"battery {m}" for m in range(4)], "flat battery: 3.40 V", "charge"),
+        ("stock-firmware", ["link 3"], "stock firmware", "flash"),
+        ("other-protocol", ["link 0"], "protocol version 2", "flash"),
+    ],
+)
+def test_faults_that_show_at_rest(name, subjects, cause, cure):
+    failures, bench = check(FAULTS[name], motion=False, spin=name != "slow-mocap")
+    assert [failure.subject for failure in failures] == subjects
+    assert cause in failures[0].detail and cure in failures[0].cure
+    assert ModuleState.ARMED not in states(bench)  # even though --spin asked
+
+
+def test_the_printed_cures_cure():
+    fault = BenchFault(
+        up_axis="y",
+        seats=(1, 3, 2, 0),
+        marker_position=(0.06, 0.02, 0.0),
+        marker_rpy=(0.1, 0.0, -0.4),
+    )
+
+    def cure_in(failure):
+        return yaml.safe_load(re.search("`(.*)`", failure.cure)[1])
+
+    def first_try(fleet):
+        return override(fleet, mocap={"up_axis": "y"})
+
+    (addresses, offset), bench = check(fault, first_try)
+    order = [bench.fleet.radios.index(uri) for uri in cure_in(addresses)["radios"]]
+    mended = MarkerOffset(**cure_in(offset)["marker_offset"])
+    assert mended.position == pytest.approx(fault.marker_position, abs=0.01)
+    assert mended.rpy == pytest.approx(fault.marker_rpy, abs=math.radians(1))
+
+    def second_try(fleet):
+        radios = [fleet.radios[index] for index in order]
+        return override(first_try(fleet), radios=radios, mocap={"marker_offset": mended})
+
+    assert check(fault, second_try)[0] == []
+
+
+def test_a_vehicle_that_nobody_moves_does_not_pass(monkeypatch):
+    class NobodyThere(Rehearsal):
+        def set_held(self, held):
+            pass
+
+    monkeypatch.setattr(procedure, "_SHORTEST_MOTION", 4)
+    monkeypatch.setattr(procedure, "_LONGEST_MOTION", 5)
+    (failure,), _ = check(BenchFault(), kind=NobodyThere)
+    assert "too little motion" in failure.detail and "tilt it further" in failure.cure
+
+
+def test_spin_turns_one_motor_at_a_time_gently_and_finds_the_bad_ones(monkeypatch):
+    class Watched(Rehearsal):
+        def tick(self, bench):
+            super().tick(bench)
+            second, strongest = sorted(self.simulator.thrusts)[-2:]
+            assert strongest < 0.2 * SETUP.platform.motor.max_thrust and second < 0.002
+
+    monkeypatch.setattr(procedure, "_WARNING_TIME", 0.1)
+    failures, bench = check(FAULTS["bad-motors"], kind=Watched, motion=False, spin=True)
+    assert [failure[1:3] for failure in failures] == [
+        ("motors 0", "M3 gives no thrust"),
+        ("motors 3", "M1 pushes the wrong way"),
+    ]
+    assert [log[-1].state for log in bench.telemetry] == [ModuleState.OFF] * 4
+
+
+def test_ctrl_c_stops_a_turning_motor(monkeypatch):
+    benches = []
+
+    class Interrupted(Rehearsal):
+        def tick(self, bench):
+            super().tick(bench)
+            if self.simulator.motors_on and not benches:
+                benches.append(bench)
+                raise KeyboardInterrupt
+
+    monkeypatch.setattr(procedure, "_WARNING_TIME", 0.1)
+    with pytest.raises(KeyboardInterrupt):
+        check(BenchFault(), kind=Interrupted, motion=False, spin=True)
+    assert [log[-1].state for log in benches[0].telemetry] == [ModuleState.OFF] * 4
+
+
+def test_a_tilted_resting_pose_fails_without_motion():
+    (failure,), _ = check(BenchFault(marker_rpy=(math.pi, 0.0, 0.0)), motion=False)
+    assert failure.subject == "resting pose" and "tilted 180 deg" in failure.detail
+
+
+def test_dongles_on_one_channel_get_a_warning():
+    fleet = load_fleet("two_dongles")
+    assert not list(at_rest.check_channels(fleet))
+    crowded = override(fleet, radios=[uri.replace("/40/", "/79/") for uri in fleet.radios])
+    (warning,) = at_rest.check_channels(crowded)
+    assert "channels 79 and 80" in warning.detail
