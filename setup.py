@@ -44,6 +44,7 @@ def share(folder):
 
 
 setup(
+    python_requires=">=3.11",
     cmdclass={"build_py": BuildWithBundle},
     distclass=BinaryDistribution,
     data_files=[
