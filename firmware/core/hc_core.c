@@ -6,6 +6,8 @@
 #define MAX_RATE 40.0f          /* rad/s, past the gyro's range */
 #define MAX_FORCE 250.0f        /* m/s^2, past the accelerometer's range */
 #define MAX_EXTRAPOLATION 0.02f /* s for which the feed-forward rate moves the target */
+#define BLAME_WEIGHT 0.2f       /* of an unexplained torque, each step */
+#define PROBING_TORQUE 1.0f     /* of max_thrust; a hinge that needs more gets all there is */
 #define MAX_SPIN 0.3f           /* of max_thrust, on the bench */
 
 static const float WHOLE[HC_PROPELLERS] = {1.0f, 1.0f, 1.0f, 1.0f};
@@ -151,13 +153,30 @@ static const float *believed_effectiveness(const hc_core_t *core) {
   return core->setpoint.mixer == HC_MIXER_BLIND ? WHOLE : core->detector.working;
 }
 
+static void look_for_failures(hc_core_t *core, hc_shares_t modelled) {
+  hc_detector_t *detector = &core->detector;
+  const hc_vec_t rate = core->navigation.rate;
+  hc_detector_observe(detector, &core->params,
+                      (hc_evidence_t){rate.y, rate.x, core->input.accel[2], modelled.thrust,
+                                      modelled.hinge, core->hinge.disturbance});
+  if (detector->probing) {
+    /* A lost propeller's thrust is gone at once, which the model would take a whole lag to show. */
+    const float *effectiveness = believed_effectiveness(core);
+    const float torque = core->hinge.disturbance - detector->torque_watch.mean;
+    const float each_side = 0.5f * hc_detector_balanced_loss(detector, &core->params);
+    const float front = hc_motors_blame(&core->motors, effectiveness, 0,
+                                        BLAME_WEIGHT * (each_side + hc_max(torque, 0.0f)));
+    const float rear = hc_motors_blame(&core->motors, effectiveness, 1,
+                                       BLAME_WEIGHT * (each_side + hc_max(-torque, 0.0f)));
+    hc_hinge_explain(&core->hinge, front - rear);
+  }
+}
+
 static void fly(hc_core_t *core, hc_shares_t modelled, float commands[]) {
   const hc_params_t *params = &core->params;
   const hc_target_t *target = &core->target;
   if (core->setpoint.detect) {
-    hc_detector_observe(&core->detector, params,
-                        (hc_evidence_t){core->navigation.rate.y, core->input.accel[2],
-                                        modelled.thrust, modelled.hinge, core->hinge.disturbance});
+    look_for_failures(core, modelled);
   }
   const float error = hc_navigation_angle_to(&core->navigation, target->direction) +
                       target->rate * hc_min(core->silence, MAX_EXTRAPOLATION);
@@ -168,7 +187,9 @@ static void fly(hc_core_t *core, hc_shares_t modelled, float commands[]) {
   demand.hinge = hc_hinge_control(&core->hinge, params, error, rate);
   core->saturated =
       hc_mix(params, core->setpoint.mixer, believed_effectiveness(core), demand, commands);
-  hc_detector_probe(&core->detector, params, commands);
+  if (fabsf(demand.hinge + core->hinge.disturbance) < PROBING_TORQUE * params->max_thrust) {
+    hc_detector_probe(&core->detector, params, commands);
+  }
 }
 
 void hc_core_step(hc_core_t *core, const hc_input_t *input, float thrusts[HC_PROPELLERS]) {
@@ -237,7 +258,7 @@ size_t hc_core_telemetry(hc_core_t *core, uint8_t out[HC_MAX_PACKET]) {
       .angular_velocity = hc_vec(core->input.gyro[0], core->input.gyro[1], core->input.gyro[2]),
   };
   for (int j = 0; j < HC_PROPELLERS; j++) {
-    telemetry.effectiveness[j] = core->detector.effectiveness[j];
+    telemetry.effectiveness[j] = core->detector.working[j];
     if (core->state != HC_STATE_UNCONFIGURED) {
       telemetry.thrust_shares[j] = core->motors.thrusts[j] / core->params.max_thrust;
     }

@@ -12,26 +12,30 @@
 #include "hc_watch.h"
 
 typedef struct {
-  float effectiveness[HC_PROPELLERS]; /* confirmed: what the host is told */
+  float effectiveness[HC_PROPELLERS]; /* confirmed */
   float working[HC_PROPELLERS];       /* what the mixer uses: the same, or a probe's best guess */
   bool probing;
+  bool suspected[2]; /* front and rear: the side looked weak before the filter could tell */
   int probe_steps;
-  int surprises; /* samples in a row that the filter did not expect */
+  int rest_steps; /* before the next probe may start */
+  int surprises;  /* samples in a row that the filter did not expect */
   hc_identify_t filter;
+  bool watching;
   hc_watch_t torque_watch, lift_watch;
-  float lift_residual;      /* m/s^2, smoothed */
-  float slow_lift;          /* m/s^2, the model's, smoothed */
-  float slow_torque;        /* N, the model's, smoothed */
-  bool started;
+  float lift_residual; /* m/s^2, smoothed */
+  float slow_lift;     /* m/s^2, the model's, smoothed */
+  float slow_torque;   /* N, the model's, smoothed */
+  float slow_arm_rate; /* rad/s, smoothed */
   float commands[HC_GYRO_DELAY + 1][HC_PROPELLERS]; /* N, oldest first */
 } hc_detector_t;
 
 typedef struct {
-  float gyro;            /* rad/s about the hinge */
-  float specific_force;  /* m/s^2 along the thrust */
-  float thrust;          /* N, from the motor model */
-  float torque;          /* N, rear minus front, from the motor model */
-  float disturbance;     /* N, from the hinge observer */
+  float gyro;           /* rad/s about the hinge */
+  float arm_rate;       /* rad/s about the module's x: its arm rising */
+  float specific_force; /* m/s^2 along the thrust */
+  float thrust;         /* N, from the motor model */
+  float torque;         /* N, rear minus front, from the motor model */
+  float disturbance;    /* N, from the hinge observer */
 } hc_evidence_t;
 
 void hc_detector_init(hc_detector_t *detector);
@@ -41,6 +45,9 @@ void hc_detector_announce(hc_detector_t *detector, int propeller, float effectiv
 
 /* Once a step, before the mixer. */
 void hc_detector_observe(hc_detector_t *detector, const hc_params_t *params, hc_evidence_t evidence);
+
+/* The lift (N) that the motor model has too much of, while both sides are suspect; else zero. */
+float hc_detector_balanced_loss(const hc_detector_t *detector, const hc_params_t *params);
 
 /* Ends any probe without a verdict, for when the motors are off. */
 void hc_detector_pause(hc_detector_t *detector);

@@ -1,6 +1,6 @@
 #include "hc_hinge.h"
 
-#define OBSERVER_BANDWIDTH 100.0f /* rad/s */
+#define OBSERVER_BANDWIDTH 140.0f /* rad/s */
 
 /* Closed loop: s^3 + A p s^2 + B p^2 s + p^3. control/actuators.py predicts with the same B. */
 #define COEFFICIENT_A 2.2f
@@ -19,6 +19,13 @@ void hc_hinge_observe(hc_hinge_t *hinge, const hc_params_t *params, float gyro, 
   hinge->past[HC_GYRO_DELAY - 1] = modelled;
 }
 
+void hc_hinge_explain(hc_hinge_t *hinge, float torque) {
+  hinge->disturbance -= torque;
+  for (int i = 0; i < HC_GYRO_DELAY; i++) {
+    hinge->past[i] += torque;
+  }
+}
+
 /* Angle, rate and acceleration in cascade, down to the jerk that the motors are asked for. The
  * limits keep each stage within what the next can undo, so that large errors stay stable. */
 static float state_feedback(const hc_hinge_t *hinge, const hc_params_t *params, float error,
@@ -27,7 +34,7 @@ static float state_feedback(const hc_hinge_t *hinge, const hc_params_t *params, 
   const float modelled = hinge->past[HC_GYRO_DELAY - 1];
   const float acceleration = gain * (modelled + hinge->disturbance);
   const float rate = hinge->rate + HC_GYRO_DELAY * HC_PERIOD * acceleration;
-  const float usable_jerk = 0.3f * gain * params->max_thrust / params->motor_lag;
+  const float usable_jerk = 0.45f * gain * params->max_thrust / params->motor_lag;
 
   const float rate_limit = 0.7f * cbrtf(usable_jerk * error * error);
   const float rate_error = hc_limit(p / COEFFICIENT_B * error, rate_limit) + feed_forward - rate;

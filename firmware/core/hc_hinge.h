@@ -23,6 +23,9 @@ static inline float hc_hinge_gain(const hc_params_t *params) {
 /* One gyro sample (rad/s) and the motor model's torque. */
 void hc_hinge_observe(hc_hinge_t *hinge, const hc_params_t *params, float gyro, float modelled);
 
+/* The motor model has been corrected by `torque`, which is a disturbance no longer. */
+void hc_hinge_explain(hc_hinge_t *hinge, float torque);
+
 /* The torque to command for an angle error (rad) and a feed-forward rate (rad/s). */
 float hc_hinge_control(hc_hinge_t *hinge, const hc_params_t *params, float error, float rate);
 

@@ -7,6 +7,7 @@
 
 #define EFFECTIVENESS_PRIOR 0.5f
 #define POLE_PRIOR 0.3f
+#define BIAS_PRIOR 0.06f    /* of max_thrust: air and wires pull on a real module */
 #define TORQUE_PRIOR 0.3f   /* of max_thrust */
 #define TORQUE_NOISE 0.001f /* of max_thrust, each step */
 /* A lost propeller is a jump in torque, which the gyro's filter smears over the first steps. */
@@ -25,10 +26,11 @@ static float gyro_variance(const hc_params_t *params) {
 void hc_identify_start(hc_identify_t *f, const hc_params_t *params, float gyro, float torque,
                        float bias, const float effectiveness[HC_PROPELLERS]) {
   memset(f, 0, sizeof *f);
-  f->bias = bias;
   f->state[HC_ID_RATE] = gyro;
   f->state[HC_ID_TORQUE] = torque;
   f->state[HC_ID_POLE] = 1.0f;
+  f->state[HC_ID_BIAS] = bias;
+  f->covariance[HC_ID_BIAS][HC_ID_BIAS] = square(BIAS_PRIOR * params->max_thrust);
   f->covariance[HC_ID_RATE][HC_ID_RATE] = gyro_variance(params);
   f->covariance[HC_ID_TORQUE][HC_ID_TORQUE] = square(TORQUE_PRIOR * params->max_thrust);
   f->covariance[HC_ID_POLE][HC_ID_POLE] = square(POLE_PRIOR);
@@ -38,40 +40,46 @@ void hc_identify_start(hc_identify_t *f, const hc_params_t *params, float gyro, 
   }
 }
 
+/* Replaces state `index` by a combination of all states, in the covariance. */
+static void transform(float P[N][N], int index, const float row[N]) {
+  float mixed[N];
+  float variance = 0.0f;
+  for (int i = 0; i < N; i++) {
+    mixed[i] = 0.0f;
+    for (int k = 0; k < N; k++) {
+      mixed[i] += row[k] * P[k][i];
+    }
+    variance += mixed[i] * row[i];
+  }
+  for (int i = 0; i < N; i++) {
+    P[index][i] = P[i][index] = mixed[i];
+  }
+  P[index][index] = variance;
+}
+
+static void integrate_rate(hc_identify_t *f, float per_torque) {
+  const float row[N] = {1.0f, per_torque};
+  f->state[HC_ID_RATE] += per_torque * f->state[HC_ID_TORQUE];
+  transform(f->covariance, HC_ID_RATE, row);
+}
+
 static void predict(hc_identify_t *f, const hc_params_t *params, const float commands[]) {
   const float weight = HC_PERIOD / params->motor_lag;
-  const float to_rate = HC_PERIOD * hc_hinge_gain(params);
+  const float half_step = 0.5f * HC_PERIOD * hc_hinge_gain(params);
   float *x = f->state;
-  float(*P)[N] = f->covariance;
+  integrate_rate(f, half_step);
 
-  /* Only the rows of rate and torque differ from the identity. This is the torque's. */
-  float row[N] = {0.0f, 1.0f - weight * x[HC_ID_POLE], -weight * x[HC_ID_TORQUE]};
-  float torque = row[HC_ID_TORQUE] * x[HC_ID_TORQUE] + weight * f->bias;
+  float row[N] = {0.0f, 1.0f - weight * x[HC_ID_POLE], -weight * x[HC_ID_TORQUE], weight};
+  x[HC_ID_TORQUE] = row[HC_ID_TORQUE] * x[HC_ID_TORQUE] + weight * x[HC_ID_BIAS];
   for (int j = 0; j < HC_PROPELLERS; j++) {
     row[E + j] = weight * SIDE[j] * commands[j];
-    torque += row[E + j] * x[E + j];
+    x[HC_ID_TORQUE] += row[E + j] * x[E + j];
   }
-  x[HC_ID_RATE] += to_rate * x[HC_ID_TORQUE];
-  x[HC_ID_TORQUE] = torque;
-
-  for (int i = 0; i < N; i++) { /* P = F P */
-    float sum = 0.0f;
-    for (int k = 0; k < N; k++) {
-      sum += row[k] * P[k][i];
-    }
-    P[HC_ID_RATE][i] += to_rate * P[HC_ID_TORQUE][i];
-    P[HC_ID_TORQUE][i] = sum;
-  }
-  for (int i = 0; i < N; i++) { /* P = P F' */
-    float sum = 0.0f;
-    for (int k = 0; k < N; k++) {
-      sum += P[i][k] * row[k];
-    }
-    P[i][HC_ID_RATE] += to_rate * P[i][HC_ID_TORQUE];
-    P[i][HC_ID_TORQUE] = sum;
-  }
+  transform(f->covariance, HC_ID_TORQUE, row);
   const float noise = f->steps < SETTLING_STEPS ? SETTLING_NOISE : TORQUE_NOISE;
-  P[HC_ID_TORQUE][HC_ID_TORQUE] += square(noise * params->max_thrust);
+  f->covariance[HC_ID_TORQUE][HC_ID_TORQUE] += square(noise * params->max_thrust);
+
+  integrate_rate(f, half_step);
 }
 
 float hc_identify_step(hc_identify_t *f, const hc_params_t *params, float gyro,

@@ -10,13 +10,12 @@
 
 #include "hc_hinge.h"
 
-enum { HC_ID_RATE, HC_ID_TORQUE, HC_ID_POLE, HC_ID_EFFECTIVENESS, HC_ID_STATES = 7 };
+enum { HC_ID_RATE, HC_ID_TORQUE, HC_ID_POLE, HC_ID_BIAS, HC_ID_EFFECTIVENESS, HC_ID_STATES = 8 };
 
 typedef struct {
   float state[HC_ID_STATES];
   float covariance[HC_ID_STATES][HC_ID_STATES];
-  float bias; /* N */
-  int steps;  /* since the start */
+  int steps; /* since the start */
 } hc_identify_t;
 
 /* Starts from the effectiveness known so far; a dead propeller stays dead. */

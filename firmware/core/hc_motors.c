@@ -13,6 +13,20 @@ hc_shares_t hc_motors_lead(const hc_motors_t *motors, const hc_params_t *params,
   return wanted;
 }
 
+float hc_motors_blame(hc_motors_t *motors, const float effectiveness[HC_PROPELLERS], int side,
+                      float loss) {
+  const int inboard = side, outboard = 3 - side;
+  const float inner = (1.0f - effectiveness[inboard]) * motors->thrusts[inboard];
+  const float outer = (1.0f - effectiveness[outboard]) * motors->thrusts[outboard];
+  if (inner + outer < 1e-6f) {
+    return 0.0f;
+  }
+  const float lost = hc_min(loss, inner + outer);
+  motors->thrusts[inboard] -= lost * inner / (inner + outer);
+  motors->thrusts[outboard] -= lost * outer / (inner + outer);
+  return lost;
+}
+
 void hc_motors_drive(hc_motors_t *motors, const hc_params_t *params,
                      const float effectiveness[HC_PROPELLERS], float commands[HC_PROPELLERS]) {
   const float minimum = MINIMUM_MARGIN * params->min_thrust;

@@ -14,6 +14,11 @@ typedef struct {
 hc_shares_t hc_motors_lead(const hc_motors_t *motors, const hc_params_t *params,
                            hc_shares_t wanted);
 
+/* Takes up to `loss` (N) out of the modelled thrust of a side's suspect propellers, and returns how
+ * much it took. The side is 0 for the front and 1 for the rear. */
+float hc_motors_blame(hc_motors_t *motors, const float effectiveness[HC_PROPELLERS], int side,
+                      float loss);
+
 /* Makes each command zero or within [min_thrust, max_thrust], and steps the model with it. */
 void hc_motors_drive(hc_motors_t *motors, const hc_params_t *params,
                      const float effectiveness[HC_PROPELLERS], float commands[HC_PROPELLERS]);

@@ -62,7 +62,7 @@ typedef struct {
   hc_state_t state;
   bool probing;
   bool saturated;
-  float effectiveness[HC_PROPELLERS];
+  float effectiveness[HC_PROPELLERS]; /* while probing, a guess */
   float hinge_angle;                  /* rad */
   hc_vec_t torque;                    /* N m */
   float thrust_shares[HC_PROPELLERS]; /* of max_thrust */

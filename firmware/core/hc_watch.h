@@ -11,18 +11,20 @@ typedef struct {
   float allowance; /* for errors of the model while it is busy; decays */
 } hc_watch_t;
 
-/* Returns how far the signal is from its mean (which follows in `memory` seconds), in units of the
- * band: at least `floor` wide, wider with noise and with `model_error`. */
-static inline float hc_watch(hc_watch_t *watch, float signal, float memory, float floor,
-                             float model_error) {
-  const float deviations = 4.5f, variance_memory = 2.0f, allowance_memory = 0.1f;
-  const float excess = signal - watch->mean;
-  const float band = hc_max(floor, deviations * sqrtf(watch->variance));
+/* How far from its mean the signal may be: at least `least`, more with noise and a busy model. */
+static inline float hc_watch_band(const hc_watch_t *watch, float least) {
+  const float deviations = 4.5f;
+  return hc_max(least, deviations * sqrtf(watch->variance)) + watch->allowance;
+}
+
+/* Learns from one quiet sample. The mean follows in `memory` seconds. */
+static inline void hc_watch_learn(hc_watch_t *watch, float signal, float memory, float least,
+                                  float model_error) {
+  const float variance_memory = 2.0f, allowance_memory = 0.1f;
+  const float excess = hc_limit(signal - watch->mean, least); /* so the band stays bounded */
   watch->allowance = hc_max(watch->allowance * (1.0f - HC_PERIOD / allowance_memory), model_error);
-  const float quiet = hc_limit(excess, 0.5f * band);
   hc_follow(&watch->mean, signal, HC_PERIOD / memory);
-  hc_follow(&watch->variance, quiet * quiet, HC_PERIOD / variance_memory);
-  return excess / (band + watch->allowance);
+  hc_follow(&watch->variance, excess * excess, HC_PERIOD / variance_memory);
 }
 
 #endif

@@ -1,17 +1,19 @@
-"""What the modules make of their commands, as far as the host can tell without asking them."""
+"""What the modules make of their commands, by a model that their telemetry corrects."""
 
 import math
 
 from hingecopter.control.allocation.base import Allocation, module_capacities
-from hingecopter.control.signals import Wrench
+from hingecopter.control.signals import Telemetry, Wrench
 from hingecopter.model.geometry import HINGE_AXES, TANGENTS
 from hingecopter.model.health import HEALTHY, Health
 from hingecopter.model.platform import MODULES
-from hingecopter.model.rotations import Vector, clip, dot
+from hingecopter.model.rotations import Vector, clip, dot, wrap
 from hingecopter.model.setup import FlightSetup
 
 _RATE_SMOOTHING = 0.08  # s, on the hinge-rate feed-forward
-_MAX_FEED_FORWARD = 4.0  # rad/s
+_MAX_FEED_FORWARD = 1.5  # rad/s
+_ERROR_MEMORY = 0.8  # s; an error that lasts longer is left to the disturbance estimate
+_HISTORY = 16  # ticks within which telemetry must answer to be of use
 
 
 class ActuatorModel:
@@ -37,6 +39,18 @@ class ActuatorModel:
         self._rates = [0.0] * MODULES
         self._torques_x = list(allocation.torques_x)
         self._torques_z = list(allocation.torques_z)
+        # The model's thrusts and then angles, as each numbered command arrived.
+        self._history: list[tuple[int, list[float]] | None] = [None] * _HISTORY
+        self._errors = [0.0] * (2 * MODULES)  # telemetry minus model, in the same order
+        self._lasting_errors = [0.0] * (2 * MODULES)
+
+    def on_telemetry(self, telemetry: Telemetry) -> None:
+        """Compare with what a module says it did. A saturated module falls behind the model."""
+        past = self._history[telemetry.sequence % _HISTORY]
+        if past and past[0] == telemetry.sequence:
+            module = telemetry.module
+            self._errors[module] = sum(telemetry.thrusts) - past[1][module]
+            self._errors[MODULES + module] = wrap(telemetry.hinge_angle - past[1][MODULES + module])
 
     def set_health(self, health: Health) -> None:
         """A damaged module reaches a new thrust more slowly."""
@@ -51,12 +65,19 @@ class ActuatorModel:
             self.feed_forward[module] += weight * (rate - self.feed_forward[module])
         self.allocation = allocation
 
-    def advance(self, frame_rate: Vector, dt: float) -> Wrench:
-        """The mean wrench over the `dt` s since the last command arrived."""
+    def advance(self, frame_rate: Vector, dt: float, sequence: int) -> Wrench:
+        """The mean wrench over the `dt` s from the last command's arrival to that of `sequence`."""
         wanted, arm = self.allocation, self._platform.frame.arm_length
         quick = 1 - math.exp(-dt / self.thrust_lag)
         slow = 1 - math.exp(-dt / self._platform.motor.lag)
         rise = 1 - math.exp(-dt / self._hinge_rise)
+        recent = [
+            e - lasting for e, lasting in zip(self._errors, self._lasting_errors, strict=True)
+        ]
+        self._lasting_errors = [
+            lasting + dt / _ERROR_MEMORY * e
+            for e, lasting in zip(recent, self._lasting_errors, strict=True)
+        ]
         fx = fy = fz = tx = ty = tz = 0.0
         for m in range(MODULES):
             thrust, angle = self._thrusts[m], self._angles[m]
@@ -71,8 +92,9 @@ class ActuatorModel:
             self._rates[m] += rise * (pull - self._rates[m])
             turned = (self._rates[m] - dot(frame_rate, HINGE_AXES[m])) * dt
 
-            sine, cosine = math.sin(angle + turned / 2), math.cos(angle + turned / 2)
-            mean = thrust + gained / 2
+            mean_angle = angle + turned / 2 + recent[MODULES + m]
+            sine, cosine = math.sin(mean_angle), math.cos(mean_angle)
+            mean = thrust + gained / 2 + recent[m]
             about_x = arm * mean + self._torques_x[m] + gained_x / 2
             about_z = self._torques_z[m] + gained_z / 2
             along_x, along_y, _ = TANGENTS[m]
@@ -84,4 +106,5 @@ class ActuatorModel:
             self._thrusts[m], self._angles[m] = thrust + gained, angle + turned
             self._torques_x[m] += gained_x
             self._torques_z[m] += gained_z
+        self._history[sequence % _HISTORY] = (sequence & 0xFF, self._thrusts + self._angles)
         return (fx, fy, fz, tx, ty, tz)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from hingecopter.control.damage import Damage
 from hingecopter.control.qp import bounded_least_squares
 from hingecopter.control.signals import Command, FailureReport, Order, Telemetry
 from hingecopter.model.geometry import FRONT, REAR, auxiliary_matrix
-from hingecopter.model.health import HEALTHY, WHOLE, replaced
+from hingecopter.model.health import HEALTHY, WHOLE, Health
 from hingecopter.model.platform import MODULES
 from hingecopter.model.rotations import clip
 from hingecopter.model.setup import FlightSetup
@@ -31,24 +32,26 @@ class Compensator:
         drag = platform.motor.torque_per_thrust
         self._torques = np.kron(np.eye(MODULES), [[lever, lever], [drag, -drag]])
         self._damping = np.full(2 * MODULES, _EFFORT_COST)
-        self._health = HEALTHY
+        self._damage = Damage()
         self._hinge_torques = [0.0] * MODULES
         self.solved = True  # False when the last QP failed, and its command went on unchanged
 
     def on_telemetry(self, telemetry: Telemetry) -> None:
         """Note a module's hinge torque, which uses up some of its propellers' range."""
         self._hinge_torques[telemetry.module] = telemetry.torque[1]
+        self._damage.on_telemetry(telemetry)
 
     def on_failure(self, report: FailureReport) -> None:
         """Note a module's health."""
-        self._health = replaced(self._health, report.module, report.effectiveness)
+        self._damage.on_failure(report)
 
     def apply(self, command: Command) -> Command:
         """The command with compensating torques, if it asks for them and any are needed."""
         self.solved = True
-        if not command.compensate or command.order != Order.FLY or self._health == HEALTHY:
+        health = self._damage.likely
+        if not command.compensate or command.order != Order.FLY or health == HEALTHY:
             return command
-        lower, upper = self._spread_bounds(command)
+        lower, upper = self._spread_bounds(command, health)
         angles = [module.hinge_angle for module in command.modules]
         on_frame = auxiliary_matrix(angles) @ self._torques / self._lever
         spreads = bounded_least_squares(
@@ -60,27 +63,27 @@ class Compensator:
         torques = (self._torques @ spreads).tolist()
         modules = [
             own._replace(torque_x=torques[2 * index], torque_z=torques[2 * index + 1])
-            if self._health[index] == WHOLE
+            if health[index] == WHOLE
             else own
             for index, own in enumerate(command.modules)
         ]
         return command._replace(modules=tuple(modules))
 
-    def _spread_bounds(self, command: Command) -> tuple[list[float], list[float]]:
+    def _spread_bounds(self, command: Command, health: Health) -> tuple[list[float], list[float]]:
         """Bounds (N) on the front and rear spread of each module; a damaged one's are pinned."""
         lower, upper = [], []
-        for own, health, hinge_torque in zip(
-            command.modules, self._health, self._hinge_torques, strict=True
+        for own, effectiveness, hinge_torque in zip(
+            command.modules, health, self._hinge_torques, strict=True
         ):
             for (inboard, outboard), sign in ((FRONT, -1), (REAR, 1)):
                 side = max(own.thrust + sign * hinge_torque / self._lever, 0.0) / 2
-                if health == WHOLE:
+                if effectiveness == WHOLE:
                     room = min(side - 2 * self._idle_thrust, 2 * self._usable_thrust - side)
                     lower.append(min(-room, 0.0))
                     upper.append(max(room, 0.0))
                 else:
-                    inner = health[inboard] * self._full_thrust
-                    outer = health[outboard] * self._full_thrust
+                    inner = effectiveness[inboard] * self._full_thrust
+                    outer = effectiveness[outboard] * self._full_thrust
                     side = min(side, inner + outer)
                     forced = clip(0.0, side - 2 * inner, 2 * outer - side)
                     lower.append(forced)

@@ -9,6 +9,8 @@ from hingecopter.model.rotations import ZERO, add, difference, normalized, scale
 from hingecopter.model.setup import FlightSetup
 
 _MAX_COAST = 0.5  # s without a pose after which prediction is worthless
+_ALERT_HASTE = 1.5  # more bandwidth, in multiples of the usual
+_ALERT_MEMORY = 0.3  # s
 
 
 def _observer_gains(bandwidth: float, dt: float) -> tuple[float, float, float]:
@@ -28,7 +30,7 @@ class StateEstimator:
         self._body = RigidBody(setup.platform)
         self._gains = setup.gains.estimator
         self._mocap_delay = setup.platform.delay.mocap
-        self._time = -math.inf
+        self._time = self._alerted_at = -math.inf
         self._state: FrameState | None = None
         # Each wrench acts up to its time, from the one before. None is "held up by the floor".
         self._wrenches: deque[tuple[float, Wrench | None]] = deque(maxlen=200)
@@ -38,6 +40,10 @@ class StateEstimator:
     def add_wrench(self, until: float, wrench: Wrench | None) -> None:
         """Say what acts on the frame up to a time; None while it stands on the floor."""
         self._wrenches.append((until, wrench))
+
+    def expect_disturbance(self, time: float) -> None:
+        """Trade noise for speed for a moment: a propeller may just have failed."""
+        self._alerted_at = time
 
     def forget_disturbance(self) -> None:
         """Start afresh, as when the floor stops carrying the vehicle."""
@@ -56,8 +62,10 @@ class StateEstimator:
             prior = self._carried(self._state, self._time, exposure)
             offset = add(pose.position, prior.position, -1.0)
             turn = difference(prior.orientation, pose.orientation)
-            linear = _observer_gains(self._gains.position_bandwidth, dt)
-            angular = _observer_gains(self._gains.attitude_bandwidth, dt)
+            alert = math.exp(min(self._alerted_at - pose.time, 0.0) / _ALERT_MEMORY)
+            haste = 1 + _ALERT_HASTE * alert
+            linear = _observer_gains(haste * self._gains.position_bandwidth, dt)
+            angular = _observer_gains(haste * self._gains.attitude_bandwidth, dt)
             self._state = FrameState(
                 add(prior.position, offset, linear[0]),
                 normalized(turned(prior.orientation, scale(turn, angular[0]))),

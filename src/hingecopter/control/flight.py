@@ -2,6 +2,7 @@
 
 import math
 
+from hingecopter.control.damage import Damage, without_modules
 from hingecopter.control.law import ControlLaw
 from hingecopter.control.monitor import Monitor
 from hingecopter.control.requests import Arm, Fly, InjectFailure, Reply, Request
@@ -20,7 +21,7 @@ from hingecopter.control.signals import (
 )
 from hingecopter.control.supervisor import Situation, Supervisor
 from hingecopter.model.geometry import module_position
-from hingecopter.model.health import HEALTHY, Health, replaced
+from hingecopter.model.health import HEALTHY
 from hingecopter.model.platform import MODULES, PROPELLERS
 from hingecopter.model.rotations import ZERO, add, clip, cross, rotate
 from hingecopter.model.setup import FlightSetup
@@ -55,7 +56,8 @@ class FlightController:
             self._mixer = Mixer.BLIND
         elif setup.gains.allocation.mixer_strategy == 1:
             self._mixer = Mixer.HOLD_TORQUE_X
-        self._reported = self._planned = HEALTHY
+        self._damage = Damage()
+        self._planned = HEALTHY
         self._cut_masks, self._announced_masks = [0] * MODULES, [0] * MODULES
         self._last_tick: float | None = None
         self._sequence = 0
@@ -74,10 +76,12 @@ class FlightController:
     def on_telemetry(self, telemetry: Telemetry) -> None:
         """Take in a module's answer."""
         self._monitor.on_telemetry(telemetry)
+        self._damage.on_telemetry(telemetry)
+        self._law.on_telemetry(telemetry)
 
     def on_failure(self, report: FailureReport) -> None:
         """Take in a module's health."""
-        self._reported = replaced(self._reported, report.module, report.effectiveness)
+        self._damage.on_failure(report)
 
     def on_reference(self, time: float, reference: Reference) -> None:
         """Take in a streamed reference. It is followed while holding or streaming."""
@@ -117,27 +121,34 @@ class FlightController:
         elapsed = CONTROL_PERIOD if self._last_tick is None else now - self._last_tick
         dt, self._last_tick = clip(elapsed, *_PERIOD_RANGE), now
         arrival = now + self._radio_delay
-        acted = law.actuators.advance(self._frame_rate, dt) if self._pushing else None
+        acted = (
+            law.actuators.advance(self._frame_rate, dt, self._sequence + 1)
+            if self._pushing
+            else None
+        )
         law.estimator.add_wrench(arrival, acted)
         estimate, predicted = law.estimator.predict(now, arrival)
         self._frame_rate = predicted.angular_velocity
 
-        self._replan(now)
-        lift_disturbance = law.estimator.linear_disturbance[2]
-        damaged, tilt_is_free = self._planned != HEALTHY, not law.on_remaining_pair
-        situation = Situation(estimate, lift_disturbance, damaged, law.can_hover, tilt_is_free)
-        supervisor.update(now, dt, situation)
+        supervisor.update(now, dt, self._replan(now, estimate))
         self._control(now, predicted, dt)
         self._sequence += 1
         return self._command(now, predicted), self._status(now, estimate)
 
-    def _replan(self, now: float) -> None:
-        health: Health = self._reported
-        for module in self._supervisor.stopped_modules(now):
-            health = replaced(health, module, (0.0,) * PROPELLERS)
-        if health != self._planned:
-            self._planned = health
-            self._law.set_health(health)
+    def _replan(self, now: float, estimate: FrameState) -> Situation:
+        law, stopped = self._law, self._supervisor.stopped_modules(now)
+        confirmed = without_modules(self._damage.confirmed, stopped)
+        likely = without_modules(self._damage.likely, stopped)
+        if likely != self._planned:
+            self._planned = likely
+            law.set_health(likely)
+        return Situation(
+            estimate,
+            law.estimator.linear_disturbance[2],
+            damaged=confirmed != HEALTHY,
+            can_hover=law.can_hover or likely != confirmed,  # no landing on a mere suspicion
+            tilt_is_free=not law.on_remaining_pair,
+        )
 
     def _control(self, now: float, predicted: FrameState, dt: float) -> None:
         law, supervisor = self._law, self._supervisor

@@ -12,7 +12,7 @@ from hingecopter.control.estimator import StateEstimator
 from hingecopter.control.governor import AttitudeGovernor
 from hingecopter.control.lqi import Lqi
 from hingecopter.control.pair import RemainingPair
-from hingecopter.control.signals import CONTROL_PERIOD, FrameState, Wrench
+from hingecopter.control.signals import CONTROL_PERIOD, FrameState, Telemetry, Wrench
 from hingecopter.model.health import HEALTHY, Health, keeps_hinge
 from hingecopter.model.platform import GRAVITY, MODULES, Platform
 from hingecopter.model.rotations import ZERO, Quaternion, add, clip, tilt, unrotate
@@ -75,6 +75,12 @@ class ControlLaw:
         else:
             self._pair = RemainingPair(self._setup, health)
             self.can_hover = self._pair.can_hover
+
+    def on_telemetry(self, telemetry: Telemetry) -> None:
+        """Correct the actuator model, and watch the pose more closely while a module probes."""
+        self.actuators.on_telemetry(telemetry)
+        if telemetry.probing:
+            self.estimator.expect_disturbance(telemetry.time)
 
     def rest(self) -> None:
         """The motors are off."""

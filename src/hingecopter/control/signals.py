@@ -99,7 +99,7 @@ class Telemetry(NamedTuple):
     configured: bool  # its parameters are the host's
     probing: bool  # it suspects a failure and is testing its propellers
     saturated: bool  # its mixer could not give all that was asked
-    effectiveness: ModuleHealth
+    effectiveness: ModuleHealth  # while probing, its best guess
     hinge_angle: float  # rad, estimated, within +-pi
     torque: Vector  # N m in the module's axes, from its motor model
     thrusts: tuple[float, ...]  # N, of propellers 0..3, from its motor model

@@ -41,7 +41,7 @@ class ModuleSession:
         on_ground = telemetry.state in (ModuleState.UNCONFIGURED, ModuleState.OFF)
         self._needs_parameters = on_ground and not telemetry.configured
         before, now = self._effectiveness, telemetry.effectiveness
-        if now == before:
+        if now == before or telemetry.probing:  # a probe only guesses
             return telemetry, None
         self._effectiveness = now
         named = tuple(j for j in range(4) if now[j] < before[j] == 1 or now[j] == 0 < before[j])

@@ -7,10 +7,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from hingecopter.control.signals import Wrench
-from hingecopter.model.geometry import Array
+from hingecopter.model import gains
+from hingecopter.model.geometry import TANGENTS, Array
 from hingecopter.model.health import Health, weaker_side
 from hingecopter.model.platform import MODULES, Platform
-from hingecopter.model.rotations import Vector, wrap
+from hingecopter.model.rotations import Vector, clip, wrap
 
 NO_TORQUES = (0.0,) * MODULES
 
@@ -20,6 +21,8 @@ _TILT_PRIORITY = 8.0
 _HEIGHT_PRIORITY = 3.0
 _LATERAL_PRIORITY = 1.0
 _YAW_PRIORITY = 1.0
+
+_LEEWAY = 0.9  # rad
 
 # A shortfall above this share of the weight counts as saturation.
 SATURATION_TOLERANCE = 0.003
@@ -74,15 +77,27 @@ def recompose(forces: Sequence[float], near: Sequence[float]) -> tuple[list[floa
 
 
 def angle_steps(
-    angles: Sequence[float], max_angle: float | None, max_step: float
+    wrench: Wrench, previous: Allocation, settings: gains.Allocation, dt: float
 ) -> tuple[list[float], list[float]]:
-    """Lower and upper bounds on the change of each hinge angle."""
-    if max_angle is None:
-        return [-max_step] * MODULES, [max_step] * MODULES
-    return (
-        [min(max(-max_step, -max_angle - angle), max_step) for angle in angles],
-        [max(min(max_step, max_angle - angle), -max_step) for angle in angles],
-    )
+    """Lower and upper bounds on the change of each hinge angle.
+
+    Besides the user's limits, a hinge stays near the angle that the force alone would give it, and
+    the nearer the less thrust it has. A module that is throttled back for torque would otherwise
+    swing over to push down, and be facing the wrong way when its thrust is wanted again.
+    """
+    fx, fy, fz, *_ = wrench
+    step = settings.max_hinge_rate * dt
+    stop = settings.max_hinge_angle or math.inf
+    fair_thrust = max(math.hypot(fx, fy, fz) / MODULES, 1e-9)
+    lower, upper = [], []
+    for (x, y, _), angle, thrust in zip(
+        TANGENTS, previous.hinge_angles, previous.thrusts, strict=True
+    ):
+        to_natural = wrap(math.atan2(2 * (x * fx + y * fy), fz) - angle)
+        leeway = _LEEWAY * min(thrust / fair_thrust, 1.0)
+        lower.append(clip(clip(to_natural - leeway, -stop - angle, stop - angle), -step, step))
+        upper.append(clip(clip(to_natural + leeway, -stop - angle, stop - angle), -step, step))
+    return lower, upper
 
 
 class Priorities:
@@ -117,6 +132,9 @@ class Priorities:
         """
         if not previous.saturated:
             return 0.0
-        fx, fy, fz, *_ = (want - got for want, got in zip(desired, previous.wrench, strict=True))
-        height = abs(fx * up[0] + fy * up[1] + fz * up[2])
-        return _HEIGHT_PRIORITY**2 * height + _LATERAL_PRIORITY**2 * math.hypot(fx, fy, fz)
+        fx, fy, fz, tx, ty, _ = (a - b for a, b in zip(desired, previous.wrench, strict=True))
+        return (
+            _TILT_PRIORITY**2 * math.hypot(tx, ty) / self._arm
+            + _HEIGHT_PRIORITY**2 * abs(fx * up[0] + fy * up[1] + fz * up[2])
+            + _LATERAL_PRIORITY**2 * math.hypot(fx, fy, fz)
+        )

@@ -59,7 +59,7 @@ class Nullspace:
         """Share out a wrench."""
         settings = self._settings
         thrusts, angles = previous.thrusts, previous.hinge_angles
-        lower, upper = angle_steps(angles, settings.max_hinge_angle, settings.max_hinge_rate * dt)
+        lower, upper = angle_steps(wrench, previous, settings, dt)
         thrust_step = settings.max_thrust_rate * self._full_thrust * dt
         least = _LEAST_THRUST * self._full_thrust
         curvature = self._priorities.curvature(wrench, previous, up)

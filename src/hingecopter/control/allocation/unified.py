@@ -78,9 +78,7 @@ class Unified:
         self._target[:6] = weights @ wrench
         curvature = self._priorities.curvature(wrench, previous, up)
         self._damping[:4] = (_TURN_COST * thrusts + curvature) * thrusts
-        self._lower[:4], self._upper[:4] = angle_steps(
-            previous.hinge_angles, settings.max_hinge_angle, settings.max_hinge_rate * dt
-        )
+        self._lower[:4], self._upper[:4] = angle_steps(wrench, previous, settings, dt)
         solution = bounded_least_squares(
             rows,
             self._target,
