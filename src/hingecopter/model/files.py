@@ -107,10 +107,14 @@ def load_setup(
 def load_scenario(name: str | Path) -> Scenario:
     """Read a scenario and every file that it names."""
     path = locate(name, "scenarios")
-    document = _read(path)
+    return scenario_from(_read(path), path.parent)
+
+
+def scenario_from(document: Document, beside: Path) -> Scenario:
+    """Check a scenario that is all or part of a file in the folder `beside`."""
     if isinstance(document.data, dict):
         document = replace(document, data={"platform": DEFAULT_PLATFORM, **document.data})
-        document = _with_files_read(document, path.parent)
+        document = _with_files_read(document, beside)
     scenario = check(Scenario, document)
     _check_flight(scenario, document)
     for warning in _idle_events(scenario, document):

@@ -1,0 +1,25 @@
+"""Arguments that several commands share."""
+
+import argparse
+
+MAX_JOBS = 1024
+
+
+def counting_number(text: str) -> int:
+    """A whole number from 1."""
+    if not (text.isascii() and text.isdecimal() and len(text) < 10 and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"is {text!r}, must be a whole number from 1")
+    return int(text)
+
+
+def _jobs(text: str) -> int:
+    if counting_number(text) > MAX_JOBS:
+        raise argparse.ArgumentTypeError(f"is {text}, must be at most {MAX_JOBS}")
+    return int(text)
+
+
+def add_jobs(parser: argparse._ActionsContainer) -> None:
+    """--jobs, which is None unless given."""
+    parser.add_argument(
+        "--jobs", type=_jobs, metavar="N", help="flights at a time (default: one for each core)"
+    )

@@ -1,0 +1,1 @@
+"""Many flights from one file: planning, flying, resuming and summing up."""
