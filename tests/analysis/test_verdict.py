@@ -180,8 +180,33 @@ def test_a_vehicle_that_would_not_arm(review_of):
     assert "last word: no mocap." in words(review)
 
 
-def test_the_summary_has_the_last_word(review_of):
-    assert review_of(summary={"outcome": "lost"}).outcome.kind == "lost"
+@pytest.mark.parametrize(
+    ("outcome", "end", "headline"),
+    [
+        ("lost", 6.0, "The vehicle was lost."),
+        ("landed", 6.0, "The vehicle landed early."),
+        ("landed", 2.0, "The recording ends before the flight does."),
+    ],
+)
+def test_a_summary_that_knows_more_than_the_bag(review_of, outcome, end, headline):
+    assert words(review_of(summary={"outcome": outcome}, end=end)).startswith(headline)
+
+
+def test_modules_that_come_down_without_a_controller_have_landed(review_of):
+    review = review_of(
+        during(3.5, 9.0, STATUS),
+        *(during(3.75, 5.5, topic, state=ModuleState.DESCENDING) for topic in TELEMETRY),
+    )
+    assert words(review).splitlines()[:3] == [
+        "The vehicle made an emergency landing.",
+        "At 3.49 s the controller fell silent in flight.",
+        "It touched down at 0.5 m/s.",
+    ]
+
+
+def test_what_the_controller_says_within_a_mode_is_passed_on(review_of):
+    review = review_of(during(2.0, 2.5, STATUS, reason="a reference was ignored"))
+    assert "At 2.00 s the controller said: a reference was ignored." in words(review)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from hingecopter.recording.reader import Bag
 MAX_EVENTS = 300
 MAX_ROWS = 1000  # of a table
 MAX_VALUE = 300  # characters of a setting
+EARLIEST_DATE = 1e9  # s since 1970; a smaller stamp is from a clock that knows no date
 
 _SOURCES = {"sim": "simulation", "sil": "software in the loop", "flight": "real flight"}
 
@@ -54,7 +55,7 @@ def describe(flight: Flight) -> str:
         parts.append(f"controller {flight.controller}")
     if flight.platform:
         parts.append(f"platform {flight.platform.name}")
-    if flight.origin > 0:
+    if flight.origin > EARLIEST_DATE:
         parts.append(f"{datetime.fromtimestamp(flight.origin, UTC):%Y-%m-%d %H:%M:%S} UTC")
     return " · ".join(parts)
 

@@ -24,6 +24,7 @@ from hingecopter.recording.output import BAG
 from hingecopter.recording.reader import Bag
 
 MAX_CLOCK_DISTANCE = 86400.0  # s; a stamp this far from the others is from another clock
+MAX_START_DELAY = 10.0  # s
 
 SeriesT = TypeVar("SeriesT")
 EventT = TypeVar("EventT", bound=Any)
@@ -80,8 +81,8 @@ def load_flight(bag: Bag, name: str) -> Flight:
     if strays.any():
         warnings.append(f"{strays.sum()} messages are stamped by another clock and are left out")
     stamps = stamps[~strays] if len(stamps) else np.zeros(1)
-    # Simulated time starts at 0, and a flight keeps those times.
-    origin = float(stamps.min()) if middle > MAX_CLOCK_DISTANCE else 0.0
+    # Simulated time starts at 0, even if the first message comes a little later.
+    origin = float(stamps.min()) if stamps.min() > MAX_START_DELAY else 0.0
 
     def series(kind: Callable[..., SeriesT], topic: topics.Topic[Any]) -> SeriesT:
         table = tables.pop(topic.name)

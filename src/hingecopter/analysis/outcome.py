@@ -48,7 +48,8 @@ def judge(flight: Flight, tracking: Tracking, summary: Mapping[str, Any] | None)
     if told == "lost" and seen.kind != "lost":
         seen = Outcome("lost", flight.end, f"the simulator found it lost: {reason or 'no reason'}")
     elif told == "landed" and seen.kind != "stopped":
-        seen = ending._replace(kind="landed")
+        interrupted = ending.kind == "unfinished" and ending.time is None
+        seen = ending if interrupted else ending._replace(kind="landed")
     elif told == "completed":
         seen = Outcome("completed")
     return seen._replace(touchdown_speed=speed)
@@ -109,7 +110,12 @@ def _ending(flight: Flight) -> Outcome:
     last = float(status.time[-1])
     if time is None and flight.end - last > SHUTDOWN_TIME:
         time, cause = last, "the controller fell silent in flight"
-    all_off = all(len(each.state) and each.state[-1] == ModuleState.OFF for each in flight.modules)
+    heard = {
+        answers.state[-1]
+        for answers in flight.modules
+        if len(answers.time) and flight.end - answers.time[-1] < SHUTDOWN_TIME
+    }
+    all_off = heard == {ModuleState.OFF}
     return Outcome("landed" if all_off and time is not None else "unfinished", time, cause)
 
 

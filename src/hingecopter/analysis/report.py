@@ -119,7 +119,7 @@ def _summary_beside(path: Path) -> Mapping[str, Any] | None:
     try:
         with (folder / SUMMARY).open("rb") as file:
             summary = json.loads(file.read(MAX_SUMMARY_BYTES))
-    except (OSError, ValueError):
+    except (OSError, ValueError, RecursionError):
         return None
     return summary if isinstance(summary, dict) else None
 

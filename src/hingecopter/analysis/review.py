@@ -15,6 +15,8 @@ from hingecopter.analysis.series import peak, runs, silences, spans_where, total
 from hingecopter.analysis.tracking import AIRBORNE, WITH_REFERENCE, track
 from hingecopter.control.signals import FlightMode, ModuleState
 
+DESCENDED = "descended by itself"
+
 _MODE_TONES: dict[int, Tone] = {
     FlightMode.TAKING_OFF: "info",
     FlightMode.HOLDING: "info",
@@ -25,7 +27,7 @@ _MODE_TONES: dict[int, Tone] = {
     FlightMode.BLIND_DESCENT: "bad",
 }
 _ALARMING_STATES = {
-    ModuleState.DESCENDING: "descended by itself",
+    ModuleState.DESCENDING: DESCENDED,
     ModuleState.LOCKED: "was locked by its supervisor",
     ModuleState.UNCONFIGURED: "rebooted",
 }

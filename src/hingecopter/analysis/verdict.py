@@ -9,7 +9,7 @@ from hingecopter.analysis import wording
 from hingecopter.analysis.failures import PropellerFailure
 from hingecopter.analysis.outcome import Kind
 from hingecopter.analysis.page import Finding, Tile, Tone
-from hingecopter.analysis.review import Review
+from hingecopter.analysis.review import DESCENDED, Review
 from hingecopter.analysis.series import total, within
 from hingecopter.analysis.tracking import Errors
 from hingecopter.analysis.wording import capital
@@ -39,6 +39,8 @@ def headline(review: Review) -> Finding:
     text, tone = _HEADLINES[review.outcome.kind]
     if review.outcome.kind == "unfinished" and not review.airborne:
         text = "The recording holds no flight"
+    if review.outcome.kind == "landed" and review.outcome.time is None:
+        text = "The vehicle landed early"
     failed = {
         (failure.module, propeller)
         for failure in review.failures
@@ -214,9 +216,10 @@ def _dropouts(review: Review) -> Iterator[Finding]:
 
 
 def _actuators(review: Review) -> Iterator[Finding]:
-    # Modules descend by themselves when they are told to, and that is no news.
-    ordered = review.outcome.kind == "landed" and review.alarms[3:]
-    for alarm in [] if ordered else review.alarms[:MOST_OF_A_KIND]:
+    descents = [alarm for alarm in review.alarms if alarm.label.endswith(DESCENDED)]
+    if descents:
+        yield Finding(f"From {descents[0].start:.2f} s modules descended by themselves.", "warn")
+    for alarm in [alarm for alarm in review.alarms if alarm not in descents][:MOST_OF_A_KIND]:
         yield Finding(f"At {alarm.start:.2f} s {alarm.label}.", "bad")
     saturated = [
         f"{name} for {wording.duration(total(spans))} in all, first at {spans[0].start:.2f} s"
