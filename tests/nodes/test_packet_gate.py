@@ -46,7 +46,7 @@ def test_silence_brings_idle_packets_at_the_control_rate():
     own = [gate.own_command(1 + tick / 1000) for tick in range(1, 1000)]
     own = [command for command in own if command]
     assert own[0].time == 1 + SILENCE
-    assert len(own) == 70
+    assert len(own) == 75
     assert {command.order for command in own} == {Order.IDLE}
 
 

@@ -13,7 +13,7 @@ from hingecopter.nodes.supervisor import end_processes, private_domain, start_no
 from hingecopter.recording import topics
 from hingecopter.rosenv import node_environment
 
-PATIENCE = 240  # s of wall time, for a very busy computer
+PATIENCE = 120  # s of wall time, for a very busy computer
 HINGECOPTER = [sys.executable, "-m", "hingecopter"]
 
 

@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import get_args
 
+from hingecopter.errors import InputError
 from hingecopter.model.setup import ControllerName
 from hingecopter.nodes.graph import sil_graph
 from hingecopter.nodes.parameters import PARAMETERS
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or a shipped name")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="where to record")
     parser.add_argument("--controller", choices=get_args(ControllerName), default="")
-    parser.add_argument("--seed", type=int, default=-1, metavar="N", help="of the simulated noise")
+    parser.add_argument("--seed", type=int, metavar="N", help="of the simulated noise")
     parser.add_argument("--plant", choices=PLANT_NAMES, default="mujoco", help="physics engine")
     parser.add_argument(
         "--speed", type=float, default=1.0, metavar="X", help=PARAMETERS["speed"].description
@@ -46,16 +47,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.seed is not None and args.seed < 0:
+        raise InputError(f"--seed is {args.seed}, but must be 0 or more")
+    require_ros()
     nodes = sil_graph(
         scenario=args.scenario,
         controller=args.controller,
-        seed=args.seed,
+        seed=-1 if args.seed is None else args.seed,
         plant=args.plant,
         speed=args.speed,
         mission=not args.manual,
         out=str(args.out.absolute()),
     )
-    require_ros()
     with private_domain() if args.domain is None else nullcontext(args.domain) as domain:
         print(f"ROS_DOMAIN_ID={domain}", flush=True)
         if args.manual:

@@ -78,7 +78,7 @@ def sil_graph(**given: Value) -> list[NodeProcess]:
     speed_from(settings.get)
     scenario_from(settings.get)
     out = prepare_output(Path(str(settings.get("out"))))
-    fleet_file = _write_simulated_fleet(out)
+    fleet_file = write_simulated_fleet(out)
     settings = _Settings({**given, "fleet": str(fleet_file)})
     setup = settings.pick(*_SCENARIO)
     hosts = _host_nodes(settings, setup, {"use_sim_time": True})
@@ -154,7 +154,7 @@ def _radio_processes(fleet: Fleet) -> list[tuple[int, ...]]:
     return [*dongles, simulated] if simulated else dongles
 
 
-def _write_simulated_fleet(out: Path) -> Path:
+def write_simulated_fleet(out: Path) -> Path:
     """A fleet file whose radios are free UDP ports of this computer."""
     with ExitStack() as stack:
         ports = []

@@ -114,6 +114,8 @@ class LockStep:
 
     def end_tick(self) -> None:
         """Wait again for those who have come back."""
+        if self._excused:
+            self._node.process.spin_once(0)  # With nobody to wait for, nothing else would listen.
         for party in list(self._excused):
             self._excused[party] += 1
             if self._excused[party] > _TICKS_TO_REJOIN and party not in self._missed:

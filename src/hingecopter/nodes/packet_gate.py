@@ -13,7 +13,7 @@ from hingecopter.model.platform import MODULES
 from hingecopter.model.rotations import IDENTITY
 
 MAX_COMMAND_AGE = 0.25  # s; the module has given the host up by then
-SILENCE = 0.3  # s without commands, after which the bridge keeps the telemetry going by itself
+SILENCE = 0.25  # s without commands, after which the bridge keeps the telemetry going by itself
 SHORTEST_STOP = 0.5  # s; longer than any packet can be under way
 
 _MOTORS_OFF = (ModuleState.UNCONFIGURED, ModuleState.OFF, ModuleState.LOCKED)

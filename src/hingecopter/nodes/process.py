@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 import rclpy
+import rosidl_generator_py  # noqa: F401  (before cflib turns on the warnings that this gives)
 from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node

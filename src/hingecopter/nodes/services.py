@@ -2,11 +2,15 @@
 
 import math
 import sys
+import threading
+import traceback
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any
 
-from rclpy.task import Future
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
 
 from hingecopter.control.requests import (
     Arm,
@@ -37,6 +41,7 @@ SERVICE_NAMES: dict[type, str] = {
     InjectFailure: "/inject_failure",
 }
 _SWITCH_INTERVAL = 0.0005  # s for which a thread that reads a file may hold up a tick
+_LONGEST_CLOSE = 3.0  # s
 
 
 def service_class(kind: type) -> Any:
@@ -93,47 +98,78 @@ class RequestServices:
         handle: Callable[[Request], Reply],
         start_in_air: Callable[[Fly], Reply],
     ) -> None:
-        self._node, self._setup, self._handle = node, setup, handle
-        self._reader = ThreadPoolExecutor(1, thread_name_prefix="trajectory")
-        node.process.on_close(lambda: self._reader.shutdown(wait=False, cancel_futures=True))
-        sys.setswitchinterval(_SWITCH_INTERVAL)
-        self._serve(Arm, lambda _: Arm())
-        self._serve(TakeOff, lambda message: TakeOff(message.height))
-        self._serve(Land, lambda _: Land())
+        self._node = node
+        self._serve(Arm, lambda _: handle(Arm()))
+        self._serve(TakeOff, lambda message: handle(TakeOff(message.height)))
+        self._serve(Land, lambda _: handle(Land()))
         self._serve(
             InjectFailure,
-            lambda message: InjectFailure(
-                message.module_index, tuple(message.propellers), message.announce
+            lambda message: handle(
+                InjectFailure(message.module_index, tuple(message.propellers), message.announce)
             ),
         )
-        node.create_service(service_class(Fly), relative(FLY_SERVICE), self._serve_fly)
         if node.clock.simulated:
-            node.create_service(
-                service_class(Fly),
-                AIR_START_SERVICE,
-                lambda message, response: _filled(
-                    response, start_in_air(fly_request(message, None))
-                ),
-            )
+            answer = _callback(lambda message: start_in_air(fly_request(message, None)))
+            node.create_service(service_class(Fly), AIR_START_SERVICE, answer)
+        node.process.on_close(_TrajectoryReader(node, setup, handle).close)
 
-    def _serve(self, kind: type, convert: Callable[[Any], Request]) -> None:
-        self._node.create_service(
-            service_class(kind),
-            relative(SERVICE_NAMES[kind]),
-            lambda message, response: _filled(response, self._handle(convert(message))),
+    def _serve(self, kind: type, answer: Callable[[Any], Reply]) -> None:
+        name = relative(SERVICE_NAMES[kind])
+        self._node.create_service(service_class(kind), name, _callback(answer))
+
+
+class _TrajectoryReader:
+    """Reading a trajectory can take longer than the modules wait, so it has a node and a thread."""
+
+    def __init__(
+        self, controller: GraphNode, setup: FlightSetup, handle: Callable[[Request], Reply]
+    ) -> None:
+        self._process, self._setup, self._handle = controller.process, setup, handle
+        self._node = Node(
+            "trajectory_reader",
+            context=controller.context,
+            namespace=controller.get_namespace(),
+            use_global_arguments=False,  # so that it does not follow /clock
+            start_parameter_services=False,
         )
+        name = controller.resolve_service_name(relative(FLY_SERVICE))
+        self._node.create_service(service_class(Fly), name, _callback(self._answer))
+        self._executor = SingleThreadedExecutor(context=controller.context)
+        self._executor.add_node(self._node)
+        sys.setswitchinterval(_SWITCH_INTERVAL)
+        self._thread = threading.Thread(target=self._spin, name="trajectory reader", daemon=True)
+        self._thread.start()
 
-    async def _serve_fly(self, message: Any, response: Any) -> Any:
-        """Reading a trajectory can take longer than the modules wait, so a thread does it."""
-        process, finished = self._node.process, Future()
-        reading = self._reader.submit(fly_request, message, self._setup)
-        reading.add_done_callback(lambda _: process.hand_over(finished.set_result, None))
-        await finished
-        if (error := reading.exception()) is not None:
-            return _filled(response, Reply(False, str(error)))
-        return _filled(response, self._handle(reading.result()))
+    def close(self) -> None:
+        self._executor.wake()
+        self._thread.join(_LONGEST_CLOSE)
+
+    def _spin(self) -> None:
+        while not self._process.stopping:
+            self._executor.spin_once(timeout_sec=1.0)
+        self._executor.shutdown()
+        self._node.destroy_node()
+
+    def _answer(self, message: Any) -> Reply:
+        request = fly_request(message, self._setup)
+        replies: SimpleQueue[Reply] = SimpleQueue()
+        self._process.hand_over(lambda: replies.put(self._handle(request)))
+        while not self._process.stopping:
+            with suppress(Empty):
+                return replies.get(timeout=0.1)
+        return Reply(False, "the controller is shutting down")
 
 
-def _filled(response: Any, reply: Reply) -> Any:
-    response.accepted, response.message = reply.accepted, reply.message
-    return response
+def _callback(answer: Callable[[Any], Reply]) -> Callable[[Any, Any], Any]:
+    def serve(message: Any, response: Any) -> Any:
+        try:
+            reply = answer(message)
+        except InputError as error:
+            reply = Reply(False, str(error))
+        except Exception as error:  # One request must not cost the flight its controller.
+            traceback.print_exception(error)
+            reply = Reply(False, f"the request failed: {error!r}")
+        response.accepted, response.message = reply.accepted, reply.message
+        return response
+
+    return serve

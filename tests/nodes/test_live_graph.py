@@ -1,0 +1,66 @@
+"""The flight graph on the computer's clock, and what must not disturb it."""
+
+import subprocess
+
+import pytest
+from support.graph import HINGECOPTER, hover
+
+from hingecopter.control.signals import ModuleState, Order
+from hingecopter.model.files import load_scenario
+from hingecopter.nodes.graph import NodeProcess, flight_graph, replay_graph, write_simulated_fleet
+from hingecopter.recording import topics
+from hingecopter.recording.flight_recorder import FlightRecorder
+from hingecopter.sim.flight import fly
+
+
+@pytest.fixture
+def recording(tmp_path):
+    """Full thrust from the first tick, and a failure."""
+    failures = [{"t": 0.3, "module": 1, "propellers": [2]}]
+    scenario = load_scenario(hover(tmp_path, 1, failures=failures, detection="announced"))
+    with FlightRecorder(tmp_path / "recorded", scenario) as recorder:
+        fly(scenario, recorder)
+    return tmp_path / "recorded"
+
+
+def refusal(graph, *words):
+    child = graph.run(*words, stderr=subprocess.PIPE, text=True)
+    graph.until(lambda: child.poll() is not None)
+    assert child.returncode == 2
+    return child.communicate()[1]
+
+
+def test_a_live_graph_is_out_of_reach_of_replays_and_second_graphs(graph, tmp_path, recording):
+    from hingecopter.recording.ros import message_class
+
+    fleet = str(write_simulated_fleet(tmp_path))
+    vehicle = {"scenario": "hover", "mission": False, "lock_step": False, "fleet": fleet}
+    nodes = flight_graph(fleet=fleet)
+    graph.watch(topics.COMPENSATED, topics.TELEMETRY[0], topics.FAILURES)
+    graph.start([NodeProcess("simulator", vehicle, "simulator"), *nodes])
+    graph.until(lambda: any(status.ready_to_arm for status in graph.heard[topics.STATUS][-5:]))
+
+    played, shadowed = [], []
+    for name, heard in (("controller/command", played), ("shadow/controller/command", shadowed)):
+        kind = message_class(topics.COMMAND)
+        graph.node.create_subscription(kind, f"/replay/{name}", heard.append, 1000, raw=True)
+    player, *_ = graph.start(replay_graph(bag=str(recording)))
+    graph.until(lambda: player.poll() is not None)
+    assert player.returncode == 0
+    graph.until(lambda: shadowed and played and shadowed[-1] == played[-1])
+    assert {topics.COMMAND.decode(data).order for data in shadowed} == {Order.FLY}
+    assert set(shadowed[len(shadowed) // 2 :]) <= set(played)
+
+    escape = ["node", "player", "--ros-args", "-p", f"bag:={recording}", "-r", "__ns:=/"]
+    assert "refusing to publish" in refusal(graph, *HINGECOPTER, *escape)
+    assert "another hingecopter controller" in refusal(graph, *nodes[0].command())
+    second = ["sil", "hover", "--out", tmp_path / "second", "--domain", graph.domain]
+    assert "another hingecopter graph" in refusal(graph, *HINGECOPTER, *second)
+
+    commands = graph.heard[topics.COMPENSATED]
+    assert {command.order for command in commands} == {Order.IDLE}
+    assert max(c.sequence for c in commands) == pytest.approx(commands[-1].sequence, abs=100)
+    assert min(command.time for command in commands) > 1e9
+    states = {telemetry.state for telemetry in graph.heard[topics.TELEMETRY[0]]}
+    assert states <= {ModuleState.UNCONFIGURED, ModuleState.OFF}
+    assert graph.heard[topics.FAILURES] == []
