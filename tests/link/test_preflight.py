@@ -1,6 +1,7 @@
 """Each fault, through cflib over UDP to simulated Crazyflies that run the C core."""
 
 import math
+import random
 import re
 from contextlib import closing
 
@@ -9,10 +10,14 @@ import yaml
 
 from hingecopter.control.signals import ModuleState
 from hingecopter.link.fleet import load_fleet
+from hingecopter.link.link_stats import Level, LinkState, LinkStatus, Traffic
+from hingecopter.link.mocap.feed import MocapFeed
 from hingecopter.link.mocap.settings import MarkerOffset
 from hingecopter.link.preflight import at_rest, procedure
 from hingecopter.link.preflight.bench import Bench
 from hingecopter.link.preflight.findings import Verdict
+from hingecopter.link.preflight.motion_fit import MotionFit, resample
+from hingecopter.link.preflight.mounting import check_motion
 from hingecopter.model.files import load_setup, override
 from hingecopter.sim.bench_faults import FAULTS, BenchFault
 from hingecopter.sim.rehearsal import Rehearsal
@@ -42,7 +47,6 @@ def states(bench):
         ("swapped-addresses", ["module 0 answers from the -x arm"], "radios: ["),
         ("swapped-opposite", ["module 0 answers from the +y arm"], "radios: ["),
         ("backwards", ["module 1, on the -x arm, is mounted backwards"], "inboard"),
-        ("backwards-opposite", ["module 0, on the -y arm", "module 2, on the +y arm"], "inboard"),
     ],
 )
 def test_faults_that_show_in_motion(name, causes, cure):
@@ -97,6 +101,27 @@ def test_the_printed_cures_cure():
     assert check(fault, second_try)[0] == []
 
 
+def test_two_backwards_modules_are_not_a_swap_even_when_samples_come_in_bursts():
+    failures, bench = check(FAULTS["backwards-opposite"])
+    assert [failure.detail for failure in failures] == [
+        "module 0, on the -y arm, is mounted backwards",
+        "module 2, on the +y arm, is mounted backwards",
+    ]
+    draw = random.Random(0)
+
+    def stalled(samples):
+        free_at, late = 0.0, []
+        for sample in samples:
+            stall = draw.uniform(0, 0.06) if draw.random() < 0.15 else draw.uniform(0, 0.004)
+            free_at = max(free_at, sample.time + stall)
+            late.append(sample._replace(time=free_at))
+        return late
+
+    fit = MotionFit(resample(stalled(bench.poses)), [*map(stalled, bench.telemetry)], [0.01] * 4)
+    findings = check_motion(bench.fleet, SETUP.platform, fit)
+    assert [finding for finding in findings if finding.verdict == Verdict.FAIL] == failures
+
+
 def test_a_vehicle_that_nobody_moves_does_not_pass(monkeypatch):
     class NobodyThere(Rehearsal):
         def set_held(self, held):
@@ -143,6 +168,26 @@ def test_ctrl_c_stops_a_turning_motor(monkeypatch):
 def test_a_tilted_resting_pose_fails_without_motion():
     (failure,), _ = check(BenchFault(marker_rpy=(math.pi, 0.0, 0.0)), motion=False)
     assert failure.subject == "resting pose" and "tilted 180 deg" in failure.detail
+
+
+def test_a_busy_computer_is_not_blamed_on_the_radio():
+    traffic = Traffic(rate=70.0, loss=0.0, round_trip=0.01, worst_round_trip=0.1, unanswered=1)
+    status = LinkStatus(Level.OK, "", LinkState.CONNECTED, "", "", traffic, 4.0, 0, 0)
+    finding = at_rest.check_link(load_fleet("four_dongles"), 0, status)
+    assert finding.verdict == Verdict.FAIL and "close other programs" in finding.cure
+
+
+@pytest.mark.parametrize(
+    ("lateness", "height", "cure"), [(0.08, 0.0, "by cable"), (0.0, 2.0, "without symmetry")]
+)
+def test_the_cure_for_rejected_poses_follows_the_cause(lateness, height, cure):
+    feed = MocapFeed(load_fleet("sil").mocap)
+    for tick in range(200):
+        spoiled, time = tick % 20 > 15, tick / 100
+        position = (time / 10, 0.0, height * spoiled)
+        feed.on_sample(time + lateness * spoiled, position, (0, 0, 0, 1), time)
+    finding = at_rest.check_mocap(feed.settings, feed.status(2.0))
+    assert finding.verdict == Verdict.FAIL and cure in finding.cure
 
 
 def test_dongles_on_one_channel_get_a_warning():

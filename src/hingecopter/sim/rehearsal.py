@@ -106,7 +106,7 @@ class Rehearsal:
         sample = self._late_poses.popleft()
         if sample is not None and self._ticks % self._fault.mocap_every == 0:
             seen = self._axes.to_mocap(sample.position, sample.orientation)
-            if pose := self._feed.on_sample(self.now(), *seen):
+            if pose := self._feed.on_sample(self.now(), *seen, sample.time):
                 self._on_pose(pose)
 
     def set_held(self, held: bool) -> None:

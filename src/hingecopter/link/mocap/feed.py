@@ -48,6 +48,7 @@ class MocapFeed:
     def __init__(self, settings: MocapSettings, reject_frozen: bool = True) -> None:
         self.settings = settings
         self.problem = ""  # what the source knows to be wrong; the next sample clears it
+        self.stamp: float | None = None  # the source's own, of the last accepted sample
         self._axes = AxesConversion(settings.up_axis, settings.marker_offset)
         self._filter = PoseFilter(reject_frozen)
         self._arrivals: deque[float] = deque(maxlen=_HISTORY)
@@ -63,6 +64,7 @@ class MocapFeed:
             self._rejections.append((now, self._filter.last_cause))
             return None
         self._arrivals.append(now)
+        self.stamp = stamp
         return Pose(now, *self._axes.to_frame(position, normalized(orientation)))
 
     def on_pose_stamped(self, message: Any, now: float) -> Pose | None:

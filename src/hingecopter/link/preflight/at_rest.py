@@ -8,13 +8,14 @@ from itertools import combinations
 from hingecopter.control.signals import ModuleState, Pose, Telemetry
 from hingecopter.link.fleet import Fleet
 from hingecopter.link.link_stats import Level, LinkState, LinkStatus
-from hingecopter.link.mocap.feed import MAX_GAP, MIN_RATE, MocapStatus
+from hingecopter.link.mocap.feed import MAX_GAP, MAX_REJECTED, MIN_RATE, MocapStatus
 from hingecopter.link.mocap.settings import MocapSettings
 from hingecopter.link.preflight.findings import Finding, Verdict, failed, passed
 from hingecopter.link.radio_uri import RadioUri, parse_uri
 from hingecopter.model import rotations
 from hingecopter.model.setup import FlightSetup
 
+_MIN_SENDING_RATE = 90.0  # Hz
 _MAX_RESTING_TILT = math.radians(10)
 _MAX_HEIGHT_ERROR = 0.05  # m
 _FLASH = "flash the hingecopter app of this release (docs/firmware.md)"
@@ -40,6 +41,9 @@ def check_link(fleet: Fleet, module: int, status: LinkStatus) -> Finding:
         f"{traffic.rate:.0f} answers/s, {traffic.loss:.0%} lost, "
         f"round trip {traffic.round_trip * 1e3:.0f} ms"
     )
+    if traffic.rate < _MIN_SENDING_RATE * (1 - traffic.loss):
+        cause = f"slow link: {figures}; this computer does not manage to send 100 packets/s"
+        return failed(subject, cause, "close other programs, and turn power saving off")
     if status.level == Level.OK:
         return passed(subject, f"{figures}, firmware {status.firmware}")
     cure = (
@@ -98,7 +102,11 @@ def check_mocap(settings: MocapSettings, status: MocapStatus) -> Finding:
             "A driver on another computer needs wider discovery (docs/mocap.md)"
         )
         return failed("mocap", f"no message on {settings.topic}", cure)
-    if status.level == Level.WARN and "rejected" not in status.message:
+    ill_timed = status.rejected["late"] + status.rejected["reordered"]
+    if 2 * ill_timed > rejected > MAX_REJECTED * status.accepted:
+        cure = "stream by cable, not Wi-Fi, and close other programs on both computers"
+        return failed("mocap", f"slow mocap: {status.message}", cure)
+    if status.level == Level.WARN and rejected <= MAX_REJECTED * status.accepted:
         return failed(
             "mocap",
             f"slow mocap: {status.rate:.0f} Hz, longest gap {status.longest_gap * 1e3:.0f} ms; "

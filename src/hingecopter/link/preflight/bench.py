@@ -1,11 +1,14 @@
 """The vehicle on the bench: four links and a mocap feed, driven at the rate of a flight."""
 
+import math
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Protocol
+
+import numpy as np
 
 from hingecopter.control.signals import (
     CONTROL_PERIOD,
@@ -25,6 +28,7 @@ from hingecopter.model.rotations import IDENTITY
 from hingecopter.model.setup import FlightSetup
 
 AT_REST = (ModuleCommand(),) * MODULES
+_MAX_JITTER = 0.5  # s; stamps that wander further are not in seconds, or their clock was set
 _CONNECT_TIMEOUT = 6.0  # s; a Crazyflie that was just switched on needs about 3
 
 
@@ -90,12 +94,13 @@ class Bench:
         self.fleet, self.setup, self.room = fleet, setup, room
         self.feed = MocapFeed(fleet.mocap, reject_frozen)
         self.poses: list[Pose] = []
+        self._pose_stamps: list[float] = []  # on the source's clock, or NaN
         self.telemetry: list[list[Telemetry]] = [[] for _ in range(MODULES)]
         self._inboxes: list[deque[tuple[bytes, float]]] = [deque() for _ in range(MODULES)]
         self.arrivals = threading.Semaphore(0)  # released for each packet, for a room to wait on
         self._sessions = [ModuleSession(setup, module) for module in range(MODULES)]
         self._sequence = 0
-        self._source = room.open_mocap(self.feed, self.poses.append)
+        self._source = room.open_mocap(self.feed, self._on_pose)
         self.links = [
             CrazyflieLink(fleet, module, partial(self._on_packet, module), room.now)
             for module in range(MODULES)
@@ -126,11 +131,25 @@ class Bench:
                 return True
         return False
 
+    def poses_from(self, first: int) -> list[Pose]:
+        """Spaced by the source's stamps, if those are sound: arrival times jitter much more."""
+        poses = self.poses[first:]
+        stamps = np.array(self._pose_stamps[first : first + len(poses)])
+        delays = np.array([pose.time for pose in poses]) - stamps
+        if not (poses and np.all(np.diff(stamps) > 0) and np.ptp(delays) < _MAX_JITTER):
+            return poses
+        times = (stamps + np.median(delays)).tolist()
+        return [pose._replace(time=time) for pose, time in zip(poses, times, strict=True)]
+
     def close(self) -> None:
         """End the links and the mocap source."""
         for link in self.links:
             link.close()
         self._source.close()
+
+    def _on_pose(self, pose: Pose) -> None:
+        self._pose_stamps.append(math.nan if self.feed.stamp is None else self.feed.stamp)
+        self.poses.append(pose)
 
     def _on_packet(self, module: int, packet: bytes) -> None:
         self._inboxes[module].append((packet, self.room.now()))

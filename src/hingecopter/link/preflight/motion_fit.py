@@ -25,14 +25,15 @@ from hingecopter.model.platform import GRAVITY
 _STEP = 0.01  # s, of the common grid
 _DERIVATIVE_BLUR = 2.0  # steps, the standard deviation of a Gaussian
 _BLUR = 5.0  # steps, on both sides of the equation
-_MAX_GAP = 0.12  # s that may be bridged
+_MAX_GAP = 0.08  # s that may be bridged
 _MARGIN = 15  # steps left out on either side of a gap
 _LAGS = range(-6, 26)  # steps by which mocap may trail the accelerometers
 _MIN_SAMPLES = 300
+_PERIOD_SPAN = 50  # samples over which a stream's period is taken
 
 # The least standard deviations that pin the unknowns down.
 _MIN_TURN = 0.15  # rad about every axis
-_MIN_CENTRIFUGAL = 2.5  # 1/s^2, of the squared rate across every axis
+_MIN_CENTRIFUGAL = 1.5  # 1/s^2, of the squared rate across every axis
 _MIN_SHAKE = 0.6  # m/s^2
 
 
@@ -82,7 +83,7 @@ def resample(poses: Sequence[Pose]) -> Motion | None:
     """None if there is less than a second of poses."""
     if len(poses) < 10 or poses[-1].time - poses[0].time < 1:
         return None
-    times = np.array([pose.time for pose in poses])
+    times = _steadied([pose.time for pose in poses])
     grid = np.arange(times[0], times[-1], _STEP)
     quaternions = np.array([pose.orientation for pose in poses])
     flips = np.where((quaternions[1:] * quaternions[:-1]).sum(axis=1) < 0, -1.0, 1.0)
@@ -107,7 +108,7 @@ class MotionFit:
         self._motion = motion
         felt, known = [], []
         for packets, delay in zip(telemetry, delays, strict=True):
-            times = np.array([packet.time for packet in packets]) - delay
+            times = _steadied([packet.time for packet in packets]) - delay
             felt.append(np.interp(motion.time, times, [p.specific_force[1] for p in packets]))
             known.append(_near(motion.time, times))
         self._felt = _blurred(np.array(felt).T)
@@ -120,8 +121,8 @@ class MotionFit:
         """Try a direction in the world, leaving the modules' axes and places free."""
         basis = np.linalg.qr(self._free_regressors(up))[0]
         costs = []
-        for lag in _LAGS:
-            felt = self._felt[self._rows - lag]
+        for steps in _LAGS:
+            felt = self._felt[self._rows - steps]
             # The second best, so that up to two stray modules do not hide the answer.
             costs.append(np.sort(((felt - basis @ (basis.T @ felt)) ** 2).mean(axis=0))[1])
         best = int(np.argmin(costs))
@@ -145,7 +146,7 @@ class MotionFit:
             regressors = np.hstack([free[:, :4], _blurred(lever)[rows]])
             solution = np.linalg.lstsq(regressors, felt, rcond=None)[0]
         residual = math.sqrt(((felt - regressors @ solution) ** 2).mean())
-        return ModuleFit(solution[:3], solution[4:], residual)
+        return ModuleFit(np.asarray(solution[:3], float), np.asarray(solution[4:], float), residual)
 
     def _free_regressors(self, up: Array) -> Array:
         """Columns: f (3), 1, alpha (3), and the six products of omega's components."""
@@ -159,6 +160,19 @@ class MotionFit:
             motion.rate[:, first] * motion.rate[:, second],
         ]
         return _blurred(np.hstack(columns))[self._rows]
+
+
+def _steadied(arrivals: Sequence[float]) -> Array:
+    """Arrival times without the stalls of a busy computer or network, which look like jolts.
+
+    Samples are taken at a steady rate, so one that came just before the next had been held up.
+    """
+    times = np.array(arrivals)
+    if len(times) <= _PERIOD_SPAN:
+        return times
+    period = np.quantile(times[_PERIOD_SPAN:] - times[:-_PERIOD_SPAN], 0.25) / _PERIOD_SPAN
+    ramp = 0.99 * period * np.arange(len(times))
+    return np.asarray(np.minimum.accumulate((times - ramp)[::-1])[::-1] + ramp)
 
 
 def _blurred(values: Array, steps: float = _BLUR) -> Array:

@@ -42,7 +42,8 @@ def check_motion(fleet: Fleet, platform: Platform, fit: MotionFit) -> Iterator[F
             "up axis",
             "no up axis makes mocap agree with the modules' accelerometers",
             "check that `body` is this vehicle, that its markers are rigid, that mocap is in "
-            "metres and right-handed, and that it is less than 0.25 s late",
+            "metres and right-handed, that it is less than 0.25 s late, and that this computer "
+            "is not busy",
         )
     elif best != setting:
         yield failed(
@@ -103,14 +104,14 @@ def _check_modules(
         )
         return
     yield _check_addresses(fleet, seats)
-    backwards = np.flatnonzero(reaches < 0)
+    backwards = [index for index, reach in enumerate(reaches) if reach < 0]
     for index in backwards:
         yield failed(
             "mounting",
             f"module {index}, on the {SEAT_NAMES[seats[index]]} arm, is mounted backwards",
             "turn it half round in its holder, so that motors M1 and M2 are inboard",
         )
-    if not len(backwards):
+    if not backwards:
         yield passed("mounting", "M1 and M2 of every module are inboard")
     misalignment = Rotation.align_vectors(outward, _SEATS[seats])[0]
     yield _check_offset(fleet.mocap.marker_offset, misalignment, centre)

@@ -81,7 +81,7 @@ def _check_by_hand(bench: Bench, say: Callable[[str], None], delays: list[float]
     bench.run(_SHORTEST_MOTION - 1)
     for second in range(_SHORTEST_MOTION, _LONGEST_MOTION + 1):
         bench.run(1.0)
-        motion = resample(bench.poses[first:])
+        motion = resample(bench.poses_from(first))
         lacking = "keep the markers in view" if motion is None else motion.lacks()
         if not lacking:
             break
@@ -95,5 +95,5 @@ def _check_by_hand(bench: Bench, say: Callable[[str], None], delays: list[float]
     fit = MotionFit(motion, bench.telemetry, delays)
     if not fit.has_enough:
         cause = "the links dropped out while the frame was moved"
-        return [failed("motion", cause, "keep your body from between vehicle and dongles")]
+        return [failed("motion", cause, "mend slow links, and do not stand in their way")]
     return list(check_motion(bench.fleet, bench.setup.platform, fit))
