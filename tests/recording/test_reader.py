@@ -206,7 +206,8 @@ def test_a_message_that_does_not_fit_its_type_is_left_out(tmp_path):
     assert "cannot be decoded" in bag.warnings[0]
 
 
-def test_tables_have_an_axis_for_each_array(tmp_path):
+def test_tables_have_an_axis_for_each_array(tmp_path, monkeypatch):
+    monkeypatch.setattr("hingecopter.recording.tables._MAX_EXPECTED", 3000)  # so that they grow
     actuators = [records.ActuatorTruth(0.0, signals.numbers(4), signals.numbers(16))] * 5000
     report = FailureReport(0.0, 3, (0, 2), (0.0, 1.0, 0.5, 1.0))
     with BagWriter(tmp_path / "bag") as writer:

@@ -163,7 +163,8 @@ _STARTS = np.cumsum([0, *[MODULES] * 5, 3 * MODULES, 4])  # of each quantity in 
 
 def _flags(command: Command) -> tuple[object, ...]:
     masks = [(part.cut_mask, part.announced_mask) for part in command.modules]
-    return (command.order, command.mixer, command.detect, command.compensate, masks)
+    # `compensate` never leaves the host, and shows in the torques where it matters.
+    return (command.order, command.mixer, command.detect, masks)
 
 
 def _differences(recorded: Command, replayed: Command) -> list[float]:

@@ -66,6 +66,8 @@ def verdict(replay: Replay) -> str:
     lines += [f"Note: {caveat}" for caveat in replay.caveats]
     if replay.changed:
         lines.append(OPEN_LOOP)
+    elif not (replay.identical or replay.caveats):
+        lines.append("The recording is whole, so the code or its libraries have changed since.")
     return "\n".join(lines)
 
 

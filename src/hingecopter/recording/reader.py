@@ -1,6 +1,7 @@
 """Reads any ROS 2 bag without ROS: as columns, as signals, as message objects or as bytes."""
 
 import tempfile
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -99,7 +100,11 @@ class Bag:
 
         One of our topics that the bag lacks gives an empty table.
         """
-        builders = {name: TableBuilder(name, self._codec(name), fields[name]) for name in fields}
+        counts = Counter({info.name: info.count for info in self.topics.values()})
+        builders = {
+            name: TableBuilder(name, self._codec(name), wanted, counts[name])
+            for name, wanted in fields.items()
+        }
         rare: dict[str, list[bytes]] = {name: [] for name in _RARE}
         for name, log_time, data in self.raw_messages({*builders, *rare}):
             if name in builders:

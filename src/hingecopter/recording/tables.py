@@ -4,7 +4,6 @@ Messages whose strings and sequences are equally long have every field at the sa
 column is one strided view of their bytes.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -19,6 +18,7 @@ from hingecopter.recording.stamps import NANOSECONDS
 Column = NDArray[Any]
 
 _BATCH = 2048  # messages
+_MAX_EXPECTED = 2**20  # messages; a damaged index may claim any number
 _STAMP = ("header.stamp.sec", "header.stamp.nanosec")
 _DTYPES = {STRING: object, "?": bool, "f": np.float64, "d": np.float64}  # all others are int64
 
@@ -62,7 +62,9 @@ class Table:
 class TableBuilder:
     """Gathers messages and keeps only the wanted fields of them."""
 
-    def __init__(self, topic: str, codec: Codec, fields: Collection[str] | None) -> None:
+    def __init__(
+        self, topic: str, codec: Codec, fields: Collection[str] | None, expected: int
+    ) -> None:
         self.undecodable = 0
         self._codec = codec
         paths = {leaf.path for leaf in codec.leaves if leaf.code != SEQUENCE}
@@ -77,8 +79,13 @@ class TableBuilder:
                 self._leaves[leaf.path].append(index)
         self._messages: list[bytes] = []
         self._times: list[int] = []
-        self._batches: dict[str, list[Column]] = defaultdict(list)
-        self._time_batches: list[Column] = []
+        # Columns are made once, at their expected length: joining pieces would double the memory.
+        self._rows = 0
+        self._log_time: Column = np.empty(min(expected, _MAX_EXPECTED))
+        self._columns: dict[str, Column] = {}
+        for path, indices in self._leaves.items():
+            dtype = _DTYPES.get(codec.leaves[indices[0]].code, np.int64)
+            self._columns[path] = np.empty((len(self._log_time), len(indices)), dtype)
 
     def add(self, log_time: int, data: bytes) -> None:
         """Add a message."""
@@ -90,19 +97,22 @@ class TableBuilder:
     def finish(self) -> Table:
         """The table of all that could be decoded."""
         self._decode_batch()
-        columns = {}
-        for path, indices in self._leaves.items():
-            column = np.concatenate(self._batches.pop(path))
-            columns[path] = column.reshape(len(column), *self._codec.leaves[indices[0]].shape)
-        return Table(columns, np.concatenate(self._time_batches))
+        rows, leaves = self._rows, self._codec.leaves
+        columns = {
+            path: self._columns[path][:rows].reshape(rows, *leaves[indices[0]].shape)
+            for path, indices in self._leaves.items()
+        }
+        return Table(columns, self._log_time[:rows])
 
     def _decode_batch(self) -> None:
-        messages, leaves = self._messages, self._codec.leaves
-        columns = {}
-        for path, indices in self._leaves.items():
-            leaf = leaves[indices[0]]
-            shape = (len(messages), math.prod(leaf.shape))
-            columns[path] = np.empty(shape, _DTYPES.get(leaf.code, np.int64))
+        messages, start = self._messages, self._rows
+        end = start + len(messages)
+        if end > len(self._log_time):
+            self._log_time = np.resize(self._log_time, 2 * end)
+            for path, column in self._columns.items():
+                self._columns[path] = np.resize(column, (2 * end, column.shape[1]))
+        self._log_time[start:end] = self._times
+        columns = {path: column[start:end] for path, column in self._columns.items()}
         decoded = np.zeros(len(messages), bool)
         sizes = np.fromiter(map(len, messages), int, len(messages))
         for size in set(sizes.tolist()):
@@ -121,9 +131,10 @@ class TableBuilder:
                     self._fill(columns, rows[alike], raw if alike.all() else raw[alike], layout)
                     decoded[rows[alike]] = True
                 rows, raw = rows[~alike], raw[~alike]
-        for path, column in columns.items():
-            self._batches[path].append(column[decoded])
-        self._time_batches.append(np.array(self._times, np.float64)[decoded])
+        self._rows += int(decoded.sum())
+        if self._rows < end:
+            for column in (self._log_time, *self._columns.values()):
+                column[start : self._rows] = column[start:end][decoded]
         self._messages, self._times = [], []
 
     def _fill(self, columns: dict[str, Column], rows: Column, raw: Column, layout: Layout) -> None:
