@@ -39,8 +39,8 @@ build/core.elf: $(CORE) $(HEADERS)
 	  --specs=nano.specs --specs=nosys.specs -nostartfiles -Wl,--entry=hc_core_step
 
 # The tests, on this computer.
-THEIR_HEADERS := FreeRTOS app_channel autoconf commander controller crtp debug log param \
-                 platform_defaults pm supervisor task usec_time
+THEIR_HEADERS := FreeRTOS app_channel autoconf commander controller crtp crtp_supervisor debug \
+                 log param platform_defaults pm supervisor task usec_time
 STAND_INS := $(THEIR_HEADERS:%=build/stand_in/%.h)
 objects = $(patsubst %.c,build/%.o,$(notdir $(1)))
 vpath %.c core app tests $(NATIVE)
@@ -56,13 +56,15 @@ build/%.o: %.c $(HEADERS) | $(STAND_INS)
 build/test_adapter: $(call objects,$(wildcard app/*.c) board.c stock_supervisor.c)
 build/test_stock: $(call objects,stock.c stock_supervisor.c)
 build/test_fuzz: $(call objects,fuzz_core.c)
+# At a fixed address, since gcc 12's sanitizer fails where Linux randomizes 32 bits of it.
 build/test_%: build/test_%.o $(call objects,$(CORE) check.c host.c)
-	@$(CC) $(SANITIZE) $^ -o $@ -lm
+	@$(CC) $(SANITIZE) -no-pie $^ -o $@ -lm
 
 # Needs clang with libFuzzer. An input that fails is left as build/crash-*.
 fuzz: build/fuzzer
 	@mkdir -p build/corpus
-	$< -max_total_time=$(FUZZ_SECONDS) -max_len=512 -artifact_prefix=build/ build/corpus
+	$< -max_total_time=$(FUZZ_SECONDS) -max_len=512 -len_control=0 -artifact_prefix=build/ \
+	  build/corpus
 
 build/fuzzer: $(CORE) tests/fuzz_core.c tests/host.c $(HEADERS)
 	@mkdir -p $(@D)

@@ -11,6 +11,7 @@
 
 #include "commander.h"
 #include "controller.h"
+#include "crtp_supervisor.h"
 #include "debug.h"
 #include "log.h"
 #include "param.h"
@@ -25,7 +26,7 @@
 
 #define RADIANS_PER_DEGREE (HC_PI / 180.0f)
 #define STALL_MS 100u
-/* Of THRUST_MAX: the least that outlasts the stock rounding to 16 bits and is not taken for zero. */
+/* Of THRUST_MAX: the least that the stock rounding to 16 bits does not turn into zero. */
 #define LEAST_FORCE (THRUST_MIN / THRUST_MAX + 2.0f / 65535.0f)
 
 static const char *const FAULT_TEXTS[] = {
@@ -98,11 +99,13 @@ static void deal_with_supervisor(void) {
   } else if (wanted && !build_can_give(&app.core.params)) {
     hc_arming_fail(&app.arming, HC_FAULT_THRUST_RANGE);
   }
+  /* A supervisor that thinks it has landed ignores an emergency stop until motors turn again. */
+  const bool locked = supervisorIsLocked() || crtpSupervisorIsEmergencyStopRequested();
   hc_arming_step(&app.arming, wanted, app.thrusts,
-                 (hc_supervisor_t){supervisorIsArmed(), supervisorCanFly(), supervisorIsLocked()});
+                 (hc_supervisor_t){supervisorIsArmed(), supervisorCanFly(), locked});
   if (app.arming.feed_watchdog) {
-    /* At the top priority, or one setpoint from a client (cflib sends one when it disconnects) would
-     * shut ours out. The planner's lock, which this takes, is the stabilizer's every 10 ms anyway. */
+    /* At the top priority, or a client's setpoint (cflib sends one as it disconnects) would shut
+     * ours out. This takes the planner's lock, as the stock stabilizer does every 10 ms. */
     static setpoint_t nothing;
     commanderSetSetpoint(&nothing, COMMANDER_PRIORITY_EXTRX);
     hc_settings_enforce();

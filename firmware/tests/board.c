@@ -55,6 +55,7 @@ float pmGetBatteryVoltage(void) { return 3.9f; }
 bool supervisorIsArmed(void) { return supervisor_status(&supervisor).armed; }
 bool supervisorCanFly(void) { return supervisor_status(&supervisor).can_fly; }
 bool supervisorIsLocked(void) { return supervisor_status(&supervisor).locked; }
+bool crtpSupervisorIsEmergencyStopRequested(void) { return supervisor.emergency_stop; }
 
 bool supervisorRequestArming(bool arm) {
   supervisor_request(&supervisor, arm && !board.refuses_arming);

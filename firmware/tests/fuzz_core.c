@@ -72,7 +72,8 @@ static void upload(story_t *story, int changes) {
   while (changes-- > 0) {
     float *value = &values[take(story) % (sizeof values / sizeof *values)];
     const uint8_t how = take(story);
-    *value = how < 32 ? take_float(story) : how < 48 ? 1.0f : *value * exp2f((how - 152) / 16.0f);
+    const float scaled = (*value != 0.0f ? *value : 0.02f) * exp2f((how - 152) / 16.0f);
+    *value = how < 32 ? take_float(story) : how < 48 ? 1.0f : scaled;
   }
   hc_params_t params;
   memcpy(&params, values, sizeof params);

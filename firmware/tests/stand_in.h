@@ -47,6 +47,7 @@ bool supervisorRequestArming(bool arm);
 bool supervisorIsArmed(void);
 bool supervisorCanFly(void);
 bool supervisorIsLocked(void);
+bool crtpSupervisorIsEmergencyStopRequested(void);
 
 #define APPCHANNEL_MTU 30
 size_t appchannelReceiveDataPacket(void *buffer, size_t capacity, int timeout_ms);

@@ -228,10 +228,19 @@ TEST(the_stock_emergency_stop_still_locks) {
   boot();
   take_off();
   board_client_stops();
-  wait_ms(42);
+  wait_ms(2);
   stream(HC_ORDER_FLY, HOVER, 3000);
   CHECK(highest == 0.0f && *log_fault == HC_FAULT_LOCKED);
   arm();
+  stream(HC_ORDER_FLY, HOVER, 500);
+  CHECK(highest == 0.0f && state_in(telemetry) == HC_STATE_LOCKED);
+}
+
+TEST(the_stock_emergency_stop_holds_a_module_that_was_resting) {
+  boot();
+  take_off();
+  stream(HC_ORDER_FLY, 0.0f, 3000);
+  board_client_stops();
   stream(HC_ORDER_FLY, HOVER, 500);
   CHECK(highest == 0.0f && state_in(telemetry) == HC_STATE_LOCKED);
 }

@@ -158,6 +158,20 @@ TEST(zero_thrust_turns_a_module_off_and_it_keeps_flying) {
   CHECK(stream(HC_ORDER_FLY, 10) > 0.0f);
 }
 
+TEST(an_idle_thrust_keeps_every_motor_turning_through_a_hard_swing) {
+  hc_params_t params = PAPER;
+  params.idle_thrust = 1.02f * params.min_thrust;
+  reach(HC_STATE_UNCONFIGURED);
+  upload(&params);
+  CHECK(stream(HC_ORDER_IDLE, 500) + stream(HC_ORDER_ARM, 300) == 0.0f);
+  input.gyro[1] = 10.0f;
+  for (int i = 0; i < 200; i++) {
+    send(setpoint_packet(HC_ORDER_FLY, 0.05f));
+    wait_ms(2);
+    CHECK(thrusts[0] > 0.0f && thrusts[1] > 0.0f && thrusts[2] > 0.0f && thrusts[3] > 0.0f);
+  }
+}
+
 TEST(an_announced_failure_moves_the_thrust_to_the_same_side) {
   reach(HC_STATE_FLYING);
   hc_core_announce(&core, 0, 0.0f);
@@ -192,7 +206,7 @@ TEST(parameters_count_once_every_page_is_in) {
 
 TEST(a_parameter_that_is_not_a_sane_number_is_refused) {
   const float wrong[] = {NAN, INFINITY, -INFINITY, 1e9f, -1e9f};
-  for (size_t at = 0; at <= offsetof(hc_params_t, gyro_noise); at += sizeof(float)) {
+  for (size_t at = 0; at <= offsetof(hc_params_t, idle_thrust); at += sizeof(float)) {
     for (size_t i = 0; i < sizeof wrong / sizeof *wrong; i++) {
       hc_params_t params = PAPER;
       memcpy((char *)&params + at, &wrong[i], sizeof(float));

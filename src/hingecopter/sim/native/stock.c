@@ -50,7 +50,9 @@ static double volts_for(const double curve[4], double thrust, double volts) {
 static void deal_with_supervisor(stock_t *stock, const float requests[4], bool wanted) {
   supervisor_t *supervisor = &stock->supervisor;
   supervisor_step(supervisor, stock->turning);
-  hc_arming_step(&stock->arming, wanted, requests, supervisor_status(supervisor));
+  hc_supervisor_t status = supervisor_status(supervisor);
+  status.locked = status.locked || supervisor->emergency_stop;
+  hc_arming_step(&stock->arming, wanted, requests, status);
   if (stock->arming.feed_watchdog) {
     supervisor->fed_at = supervisor->now;
   }
@@ -68,7 +70,9 @@ void stock_step(stock_t *stock, const float requests[4], bool armed, double load
   }
   stock->voltage = stock->open_voltage - SAG * load;
   deal_with_supervisor(stock, requests, armed);
-  if (stock->supervisor.state == SUPERVISOR_ARMING || supervisor_status(&stock->supervisor).can_fly) {
+  /* The firmware follows the battery only while the motors may run. */
+  const supervisor_t *supervisor = &stock->supervisor;
+  if (supervisor->state == SUPERVISOR_ARMING || supervisor_status(supervisor).can_fly) {
     stock->smoothed_voltage += VOLTAGE_WEIGHT * (stock->voltage - stock->smoothed_voltage);
   }
 
