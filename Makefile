@@ -18,8 +18,10 @@ demo: native ros
 	@mkdir -p runs
 	$(BIN)/hingecopter sil demo --out "$$(mktemp -d runs/demo-$$(date +%Y%m%d-%H%M%S)-XXX)"
 
+# Many tests start processes, which should not each compile the package again.
 test: lint test-tools native ros
 	$(MAKE) -C firmware test
+	@$(BIN)/python -m compileall -q src
 	$(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal --durations 10
 
 lint: .venv/.dev-installed

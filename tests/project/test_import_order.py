@@ -1,0 +1,71 @@
+"""Imports run one way, toward the model, and the library is free of ROS."""
+
+import ast
+
+import pytest
+
+# A package may import itself and those in earlier rows.
+LAYERS = [
+    {"errors", "_native_build", "__init__"},
+    {"resources"},
+    {"rosenv", "model"},
+    {"control"},
+    {"link"},
+    {"recording"},
+    {"sim"},
+    {"analysis"},
+    {"experiments", "nodes"},
+    {"cli"},
+    {"__main__"},
+]
+RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
+ROS = {"rclpy", "launch", "launch_ros", "hingecopter_msgs"}
+ROS_ADAPTER = ("recording", "ros.py")
+
+
+def imports(source, package):
+    """The dotted names that `source`, a module of `package`, imports anywhere in its body."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) - node.level + 1] if node.level else ()
+            module = [*base, *filter(None, [node.module])]
+            yield from (".".join([*module, alias.name]) for alias in node.names)
+
+
+def breaches(source, path):
+    layer = path[1].removesuffix(".py")
+    for name in imports(source, path[:-1]):
+        top, other = [*name.split("."), ""][:2]
+        if top == "hingecopter" and other in RANK:
+            if other != layer and RANK[other] >= RANK[layer]:
+                yield name
+        elif top in ROS and layer not in ("nodes", "cli") and path[1:] != ROS_ADAPTER:
+            yield name
+
+
+def test_no_module_imports_against_the_order(repo_root):
+    source = repo_root / "src"
+    found = {
+        str(path.relative_to(source)): list(
+            breaches(path.read_text(), path.relative_to(source).parts)
+        )
+        for path in source.glob("hingecopter/**/*.py")
+    }
+    assert "hingecopter/cli/main.py" in found
+    assert {path: names for path, names in found.items() if names} == {}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import hingecopter.sim.plant",
+        "from hingecopter import sim",
+        "from ..sim import plant",
+        "def late():\n    from hingecopter.link.packets import Setpoint",
+        "import rclpy",
+    ],
+)
+def test_each_way_of_importing_is_seen(source):
+    assert list(breaches(source, ("hingecopter", "control", "law.py")))

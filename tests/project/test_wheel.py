@@ -1,0 +1,71 @@
+"""What users install is whole: source archive, then wheel, then a flight outside the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tarfile
+import zipfile
+
+import pytest
+
+TOP_FILES = ("pyproject.toml", "setup.py", "MANIFEST.in", "package.xml", "LICENSE")
+FOLDERS = ("src", "config", "launch", "resource", "firmware/core", "ros2_ws/src")
+
+
+def build(kind, source, out):
+    script = f"from setuptools import build_meta; build_meta.build_{kind}({str(out)!r})"
+    result = subprocess.run(
+        [sys.executable, "-c", script], cwd=source, capture_output=True, text=True, check=False
+    )
+    assert result.returncode == 0, result.stderr
+    return next(out.iterdir())
+
+
+def files_in(folder):
+    paths = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder) for path in paths if "__pycache__" not in path.parts}
+
+
+@pytest.fixture(scope="module")
+def installed(repo_root, tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("wheel")
+    junk = shutil.ignore_patterns("__pycache__", "*.egg-info")
+    for folder in FOLDERS:
+        shutil.copytree(repo_root / folder, scratch / "checkout" / folder, ignore=junk)
+    for name in TOP_FILES:
+        shutil.copy(repo_root / name, scratch / "checkout")
+    with tarfile.open(build("sdist", scratch / "checkout", scratch / "sdist")) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(scratch / "source")
+    wheel = build("wheel", next((scratch / "source").iterdir()), scratch / "dist")
+    assert not wheel.name.endswith("-any.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(scratch / "site")
+    shutil.rmtree(scratch / "checkout")
+    shutil.rmtree(scratch / "source")
+    return scratch / "site"
+
+
+def test_the_wheel_holds_every_file_and_flies_a_shipped_scenario(installed, repo_root, tmp_path):
+    package = installed / "hingecopter"
+    sources = files_in(repo_root / "src" / "hingecopter")
+    assert {path for path in sources if path.suffix not in (".c", ".h")} <= files_in(package)
+    for folder in ("config", "launch", "ros2_ws/src"):
+        assert files_in(package / "_bundle" / folder) == files_in(repo_root / folder)
+    share = next(installed.glob("*.data")) / "data" / "share"
+    assert (share / "ament_index/resource_index/packages/hingecopter").exists()
+    assert files_in(share / "hingecopter" / "launch") == files_in(repo_root / "launch")
+
+    def python(*arguments):
+        variables = {**os.environ, "PYTHONPATH": str(installed), "CC": "false"}
+        return subprocess.check_output(
+            [sys.executable, *arguments], cwd=tmp_path, env=variables, text=True
+        )
+
+    library = python("-c", "from hingecopter.resources import *; print(native_library())")
+    assert library.startswith(str(package))
+    python("-m", "hingecopter", "sim", "hover", "--out", "flight")
+    assert json.loads((tmp_path / "flight/summary.json").read_text())["outcome"] == "completed"
+    assert (tmp_path / "flight/report.html").stat().st_size > 0
