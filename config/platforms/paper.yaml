@@ -17,7 +17,6 @@ motor:
   lag: 0.088                  # utiasDSL/drone-models, thrust upgrade kit
   torque_per_thrust: 0.0052   # this and the rest: Bitcraze's firmware, thrust upgrade kit
   min_thrust: 0.0192
-  thrust_curve: [0.00673, 0.01012, 0.01026, 0.002836]
   pwm_bits: 8
 sensors:
   gyro_noise: 0.02            # NanoBench flights; the rest is assumed

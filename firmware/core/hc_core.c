@@ -177,6 +177,8 @@ static void fly(hc_core_t *core, hc_shares_t modelled, float commands[]) {
   const hc_target_t *target = &core->target;
   if (core->setpoint.detect) {
     look_for_failures(core, modelled);
+  } else {
+    hc_detector_pause(&core->detector);
   }
   const float error = hc_navigation_angle_to(&core->navigation, target->direction) +
                       target->rate * hc_min(core->silence, MAX_EXTRAPOLATION);

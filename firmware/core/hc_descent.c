@@ -5,6 +5,8 @@
 #define SINK_INTEGRAL 1.5f      /* 1/s^2 */
 #define DRIFT_BANDWIDTH 2.0f    /* rad/s */
 #define ELEVATION_BANDWIDTH 7.0f /* rad/s */
+#define HEADING_BANDWIDTH 2.5f  /* rad/s */
+#define LEVELLING_TIME 0.8f     /* s */
 #define MAX_SPEED_ERROR 1.0f    /* m/s */
 #define NEAR_FLOOR 0.3f         /* m */
 #define STALL_TIME 0.5f         /* s */
@@ -14,16 +16,23 @@ static hc_vec_t arm_of(const hc_navigation_t *navigation) {
   return hc_rotate(navigation->attitude, hc_vec(0.0f, 1.0f, 0.0f));
 }
 
+/* Level and at right angles to the arm. Shorter than 1 only for a nearly vertical arm. */
+static hc_vec_t across(hc_vec_t arm) {
+  return hc_scale(hc_vec(arm.y, -arm.x, 0.0f), 1.0f / sqrtf(hc_max(1.0f - arm.z * arm.z, 0.1f)));
+}
+
 void hc_descent_prepare(hc_descent_t *d, const hc_params_t *params,
                         const hc_navigation_t *navigation, const hc_target_t *target,
                         bool restart) {
   const float weight = restart ? 1.0f : HC_PERIOD / TRIM_MEMORY;
   const float inertial = restart ? 0.0f : -0.25f * params->vehicle_mass;
-  const hc_vec_t force = hc_scale(target->direction, target->thrust);
-  hc_follow_vec(&d->force, hc_add(force, navigation->acceleration, inertial), weight);
+  const hc_vec_t force =
+      hc_add(hc_scale(target->direction, target->thrust), navigation->acceleration, inertial);
+  d->arm = arm_of(navigation);
+  hc_follow(&d->lift, force.z, weight);
+  hc_follow(&d->sideways, hc_dot(force, across(d->arm)), weight);
   hc_follow(&d->torque_x, target->torque_x, weight);
   hc_follow(&d->torque_z, target->torque_z, weight);
-  hc_follow(&d->elevation, arm_of(navigation).z, weight);
   d->off = target->thrust <= 0.0f;
 }
 
@@ -41,15 +50,24 @@ bool hc_descent_step(hc_descent_t *d, const hc_params_t *params, const hc_naviga
   const hc_vec_t arm_rate =
       hc_rotate(navigation->attitude, hc_vec(-navigation->rate.z, 0.0f, navigation->rate.x));
 
-  d->force.z += HC_PERIOD * mass * SINK_INTEGRAL * sink_error;
-  hc_vec_t force = d->force;
-  force.x -= mass * DRIFT_BANDWIDTH * hc_limit(velocity.x, MAX_SPEED_ERROR);
-  force.y -= mass * DRIFT_BANDWIDTH * hc_limit(velocity.y, MAX_SPEED_ERROR);
-  force.z += mass * SINK_BANDWIDTH * sink_error;
-  force.z -= params->tilt_inertia / (2.0f * params->arm_length) *
-             (w * w * (arm.z - d->elevation) + 1.4f * w * arm_rate.z);
-  force.z = hc_max(force.z, 0.1f * d->force.z); /* never turn over to push down */
-  force = hc_add(force, arm, -hc_dot(force, arm));
+  const hc_vec_t side = across(arm);
+  const float per_turn = params->tilt_inertia / (2.0f * params->arm_length); /* N per rad/s^2 */
+
+  /* The sideways force was there because of the tilt, and fades with it. */
+  hc_follow(&d->arm.z, 0.0f, HC_PERIOD / LEVELLING_TIME);
+  hc_follow(&d->sideways, 0.0f, HC_PERIOD / LEVELLING_TIME);
+  d->lift += HC_PERIOD * mass * SINK_INTEGRAL * sink_error;
+  float lift = d->lift + mass * SINK_BANDWIDTH * sink_error -
+               per_turn * (w * w * (arm.z - d->arm.z) + 1.4f * w * arm_rate.z);
+  lift = hc_max(lift, 0.03f * mass * HC_GRAVITY); /* never turn over to push down */
+  const float h = HEADING_BANDWIDTH;
+  const float sideways = d->sideways -
+                         mass * DRIFT_BANDWIDTH * hc_limit(hc_dot(velocity, side), MAX_SPEED_ERROR) +
+                         per_turn * (h * h * hc_dot(d->arm, side) - h * hc_dot(arm_rate, side));
+
+  /* Thrust lies across the arm, so a tilted module needs more of it for the same lift. */
+  const hc_vec_t upward = hc_add(hc_vec(0.0f, 0.0f, 1.0f), arm, -arm.z);
+  const hc_vec_t force = hc_add(hc_scale(upward, lift / hc_max(upward.z, 0.25f)), side, sideways);
   *target = (hc_target_t){.direction = force,
                           .thrust = d->off ? 0.0f : sqrtf(hc_dot(force, force)),
                           .torque_x = d->torque_x,

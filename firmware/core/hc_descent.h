@@ -1,8 +1,8 @@
 /* Coming down without the host.
  *
- * Each module keeps the force that held its corner still, damps its own velocity toward a steady
- * sink, and holds its arm's elevation. Together the four keep the frame's attitude, with no word
- * between them.
+ * Each module starts from the force that held its corner still, damps its own velocity toward a
+ * steady sink, keeps its arm's heading and brings the arm level. Together the four level the frame,
+ * with no word between them.
  */
 #ifndef HC_DESCENT_H
 #define HC_DESCENT_H
@@ -19,10 +19,11 @@ typedef struct {
 } hc_target_t;
 
 typedef struct {
-  hc_vec_t force; /* N, world, that would give no acceleration */
+  float lift;     /* N, upward: with `sideways`, the force that would give no acceleration */
+  float sideways; /* N, level and across the arm */
+  hc_vec_t arm;   /* the arm's direction in the world, to be held */
   float torque_x, torque_z;
   bool off;        /* the host had turned this module off */
-  float elevation; /* sine of the arm's angle above level */
   float height;    /* m left to go */
   float time_left; /* s after which the motors stop, landed or not */
   float stalled;   /* s for which it has not been sinking, near the floor */

@@ -21,6 +21,7 @@
 #define FRONT_PERIOD 18
 #define REAR_PERIOD 24
 #define HINGE_PERIOD 40
+#define GUESS_STEPS 4
 #define MIN_STEPS 25
 #define MAX_STEPS 100
 #define REST_STEPS 15  /* so that the host sees each verdict between two probes */
@@ -110,7 +111,7 @@ static bool watch(hc_detector_t *d, const hc_params_t *params, hc_evidence_t evi
 }
 
 static void start_filter(hc_detector_t *d, const hc_params_t *params, hc_evidence_t evidence) {
-  d->surprises = 0;
+  d->surprises = d->weak_steps[0] = d->weak_steps[1] = 0;
   hc_identify_start(&d->filter, params, evidence.gyro, evidence.torque + evidence.disturbance,
                     d->torque_watch.mean, d->effectiveness);
 }
@@ -139,7 +140,7 @@ static bool weaker_than_other(const hc_detector_t *d, int side) {
     weights[j] = (j == side || j == 3 - side ? -1.0f : SUSPECT_SIDE) / (known[j] + known[3 - j]);
     margin += weights[j] * found[j];
   }
-  return margin > hc_identify_deviation(&d->filter, weights);
+  return margin > CLASS_CONFIDENCE * hc_identify_deviation(&d->filter, weights);
 }
 
 /* Lets the mixer make up for a weak side at once: until it is known which of its propellers has
@@ -149,11 +150,13 @@ static void guess(hc_detector_t *d, const float found[], const float deviation[]
     const int outboard = 3 - inboard;
     const float *known = d->effectiveness;
     const bool hunch = d->suspected[inboard] && d->probe_steps <= SUSPECT_STEPS;
-    const bool measured =
+    const bool looks_weak =
         found[inboard] + found[outboard] < SUSPECT_SIDE * (known[inboard] + known[outboard]) &&
         (known[inboard] - found[inboard] > GUESS_CONFIDENCE * deviation[inboard] ||
          known[outboard] - found[outboard] > GUESS_CONFIDENCE * deviation[outboard] ||
          weaker_than_other(d, inboard));
+    d->weak_steps[inboard] = looks_weak ? d->weak_steps[inboard] + 1 : 0;
+    const bool measured = d->weak_steps[inboard] >= GUESS_STEPS;
     for (int j = inboard; j <= outboard; j += outboard - inboard) {
       const bool intact = found[j] > hc_max(found[3 - j] + deviation[3 - j], INTACT * known[j]);
       if (measured) {
@@ -163,6 +166,15 @@ static void guess(hc_detector_t *d, const float found[], const float deviation[]
       }
     }
   }
+}
+
+/* A side that gives nothing at all cannot be probed, and need not be: neither share is negative. */
+static bool side_is_dead(const hc_detector_t *d, int side, float whole) {
+  const float *found = d->filter.state + HC_ID_EFFECTIVENESS;
+  float weights[HC_PROPELLERS] = {0};
+  weights[side] = weights[3 - side] = 1.0f;
+  const float doubt = CLASS_CONFIDENCE * hc_identify_deviation(&d->filter, weights);
+  return d->filter.steps >= MIN_STEPS && found[side] + found[3 - side] + doubt < 1.5f * DEAD * whole;
 }
 
 static void judge(hc_detector_t *d) {
@@ -180,6 +192,17 @@ static void judge(hc_detector_t *d) {
     const float known = d->effectiveness[j], doubt = CLASS_CONFIDENCE * deviation[j];
     clear = clear && (known <= 0.0f || found[j] - doubt > WEAKENED * known || found[j] + doubt < DEAD);
     precise = precise && deviation[j] < PRECISE;
+  }
+  for (int side = 0; side < 2; side++) {
+    if (side_is_dead(d, side, whole)) {
+      for (int j = 0; j < HC_PROPELLERS; j++) {
+        if (j == side || j == 3 - side || found[j] + deviation[j] < 0.5f) {
+          d->effectiveness[j] = 0.0f;
+        }
+      }
+      end_probe(d);
+      return;
+    }
   }
   guess(d, found, deviation);
 

@@ -16,6 +16,7 @@ typedef struct {
   float working[HC_PROPELLERS];       /* what the mixer uses: the same, or a probe's best guess */
   bool probing;
   bool suspected[2]; /* front and rear: the side looked weak before the filter could tell */
+  int weak_steps[2]; /* samples in a row for which the filter has found it weak */
   int probe_steps;
   int rest_steps; /* before the next probe may start */
   int surprises;  /* samples in a row that the filter did not expect */

@@ -2,7 +2,7 @@
 
 #define OBSERVER_BANDWIDTH 140.0f /* rad/s */
 
-/* Closed loop: s^3 + A p s^2 + B p^2 s + p^3. control/actuators.py predicts with the same B. */
+/* Closed loop: s^3 + A p s^2 + B p^2 s + p^3. control/tuning.py predicts with the same A and B. */
 #define COEFFICIENT_A 2.2f
 #define COEFFICIENT_B 2.4f
 

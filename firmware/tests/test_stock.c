@@ -7,7 +7,8 @@
 static stock_config_t config = {.min_thrust = 0.0192,
                                 .thrust_curve = {0.00673, 0.01012, 0.01026, 0.002836},
                                 .pwm_steps = 256,
-                                .battery_voltage = 4.1};
+                                .battery_voltage = 4.1,
+                                .battery_sag = 1.4};
 static stock_t stock;
 static double thrusts[4];
 static supervisor_t supervisor;

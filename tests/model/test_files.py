@@ -99,7 +99,11 @@ def test_a_mistake_in_a_scenario_gets_one_line(write, old, new, message):
         ("0.036", "1e-200", "line 2: frame.mass is 1e-200, must be at least 0.001"),
         ("0.036", "0.36", "line 6: motor.max_thrust is 0.167, so the vehicle cannot lift itself"),
         ("4.5e-4", "4.5e-3", "line 3: frame.inertia is [0.0003, 0.0003, 0.0045], no rigid body"),
-        ("0.167", "0.9", "line 6: motor.max_thrust is 0.9, but thrust_curve gives only 0.44 N"),
+        (
+            "0.167",
+            "0.9, thrust_curve: [0, 0.1, 0, 0]",
+            "line 6: motor.max_thrust is 0.9, but thrust_curve gives only 0.42 N",
+        ),
     ],
 )
 def test_a_mistake_in_a_platform_names_that_file(write, old, new, message):

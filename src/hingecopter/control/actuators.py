@@ -4,13 +4,14 @@ import math
 
 from hingecopter.control.allocation.base import Allocation, module_capacities
 from hingecopter.control.signals import Telemetry, Wrench
+from hingecopter.control.tuning import tuning_for
 from hingecopter.model.geometry import HINGE_AXES, TANGENTS
 from hingecopter.model.health import HEALTHY, Health
 from hingecopter.model.platform import MODULES
 from hingecopter.model.rotations import Vector, clip, dot, wrap
 from hingecopter.model.setup import FlightSetup
 
-_RATE_SMOOTHING = 0.08  # s, on the hinge-rate feed-forward
+_RATE_SMOOTHING = 0.2  # s, on the hinge-rate feed-forward
 _MAX_FEED_FORWARD = 1.5  # rad/s
 _ERROR_MEMORY = 0.8  # s; an error that lasts longer is left to the disturbance estimate
 _HISTORY = 16  # ticks within which telemetry must answer to be of use
@@ -21,12 +22,9 @@ class ActuatorModel:
 
     def __init__(self, setup: FlightSetup) -> None:
         self._platform = platform = setup.platform
-        hinge = setup.gains.hinge
-        self.thrust_lag = min(1 / hinge.thrust_bandwidth, platform.motor.lag)  # s
-        # The first moments of the two laws in firmware/core/hc_hinge.c.
-        pid = hinge.law == "pid"
-        self._hinge_lag = 3 * platform.motor.lag if pid else 2.4 / hinge.bandwidth
-        self._hinge_rise = (0.5 * platform.motor.lag) if pid else 0.9 / hinge.bandwidth
+        tuning = tuning_for(platform, setup.gains)
+        self.thrust_lag = tuning.thrust_lag  # s
+        self._hinge_lag, self._hinge_rise = tuning.hinge_lag, tuning.hinge_rise
         self.set_health(HEALTHY)
         self.reset(Allocation((0.0,) * MODULES, (0.0,) * MODULES, (0.0,) * 6, False))
 
@@ -43,6 +41,11 @@ class ActuatorModel:
         self._history: list[tuple[int, list[float]] | None] = [None] * _HISTORY
         self._errors = [0.0] * (2 * MODULES)  # telemetry minus model, in the same order
         self._lasting_errors = [0.0] * (2 * MODULES)
+
+    @property
+    def hinge_angles(self) -> list[float]:
+        """Where the hinges should be by now, in rad."""
+        return [a + error for a, error in zip(self._angles, self._errors[MODULES:], strict=True)]
 
     def on_telemetry(self, telemetry: Telemetry) -> None:
         """Compare with what a module says it did. A saturated module falls behind the model."""

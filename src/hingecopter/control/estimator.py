@@ -5,12 +5,13 @@ from collections import deque
 
 from hingecopter.control.dynamics import RigidBody
 from hingecopter.control.signals import FrameState, Pose, Wrench
+from hingecopter.control.tuning import tuning_for
 from hingecopter.model.rotations import ZERO, add, difference, normalized, scale, turned
 from hingecopter.model.setup import FlightSetup
 
 _MAX_COAST = 0.5  # s without a pose after which prediction is worthless
 _ALERT_HASTE = 1.5  # more bandwidth, in multiples of the usual
-_ALERT_MEMORY = 0.3  # s
+_ALERT_MEMORY = 0.2  # s
 
 
 def _observer_gains(bandwidth: float, dt: float) -> tuple[float, float, float]:
@@ -28,7 +29,7 @@ class StateEstimator:
 
     def __init__(self, setup: FlightSetup) -> None:
         self._body = RigidBody(setup.platform)
-        self._gains = setup.gains.estimator
+        self._tuning = tuning_for(setup.platform, setup.gains)
         self._mocap_delay = setup.platform.delay.mocap
         self._time = self._alerted_at = -math.inf
         self._state: FrameState | None = None
@@ -64,8 +65,8 @@ class StateEstimator:
             turn = difference(prior.orientation, pose.orientation)
             alert = math.exp(min(self._alerted_at - pose.time, 0.0) / _ALERT_MEMORY)
             haste = 1 + _ALERT_HASTE * alert
-            linear = _observer_gains(haste * self._gains.position_bandwidth, dt)
-            angular = _observer_gains(haste * self._gains.attitude_bandwidth, dt)
+            linear = _observer_gains(haste * self._tuning.position_observer, dt)
+            angular = _observer_gains(haste * self._tuning.attitude_observer, dt)
             self._state = FrameState(
                 add(prior.position, offset, linear[0]),
                 normalized(turned(prior.orientation, scale(turn, angular[0]))),

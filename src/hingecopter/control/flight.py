@@ -21,7 +21,7 @@ from hingecopter.control.signals import (
 )
 from hingecopter.control.supervisor import Situation, Supervisor
 from hingecopter.model.geometry import module_position
-from hingecopter.model.health import HEALTHY
+from hingecopter.model.health import HEALTHY, keeps_hinge
 from hingecopter.model.platform import MODULES, PROPELLERS
 from hingecopter.model.rotations import ZERO, add, clip, cross, rotate
 from hingecopter.model.setup import FlightSetup
@@ -58,6 +58,7 @@ class FlightController:
             self._mixer = Mixer.HOLD_TORQUE_X
         self._damage = Damage()
         self._planned = HEALTHY
+        self._can_hover = True
         self._cut_masks, self._announced_masks = [0] * MODULES, [0] * MODULES
         self._last_tick: float | None = None
         self._sequence = 0
@@ -77,7 +78,7 @@ class FlightController:
         """Take in a module's answer."""
         self._monitor.on_telemetry(telemetry)
         self._damage.on_telemetry(telemetry)
-        self._law.on_telemetry(telemetry)
+        self._law.actuators.on_telemetry(telemetry)
 
     def on_failure(self, report: FailureReport) -> None:
         """Take in a module's health."""
@@ -138,16 +139,19 @@ class FlightController:
     def _replan(self, now: float, estimate: FrameState) -> Situation:
         law, stopped = self._law, self._supervisor.stopped_modules(now)
         confirmed = without_modules(self._damage.confirmed, stopped)
-        likely = without_modules(self._damage.likely, stopped)
+        # On the remaining pair there is nothing to fall back on, so a guess must not upset it.
+        likely = self._damage.likely if all(map(keeps_hinge, confirmed)) else confirmed
         if likely != self._planned:
             self._planned = likely
             law.set_health(likely)
+            law.estimator.expect_disturbance(now)
+        self._can_hover = law.can_hover or likely != confirmed  # no landing on a mere suspicion
         return Situation(
             estimate,
             law.estimator.linear_disturbance[2],
             damaged=confirmed != HEALTHY,
-            can_hover=law.can_hover or likely != confirmed,  # no landing on a mere suspicion
-            tilt_is_free=not law.on_remaining_pair,
+            can_hover=self._can_hover,
+            on_remaining_pair=law.on_remaining_pair,
         )
 
     def _control(self, now: float, predicted: FrameState, dt: float) -> None:
@@ -194,7 +198,8 @@ class FlightController:
             self._sequence,
             self._supervisor.order(now),
             self._mixer,
-            self._detect,
+            # Probes cost lift, and a vehicle that is already falling has none to spare.
+            self._detect and self._can_hover,
             self._compensate and not self._law.on_remaining_pair,
             orientation,
             self._supervisor.height(predicted),

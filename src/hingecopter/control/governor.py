@@ -8,6 +8,7 @@ from hingecopter.model.rotations import (
     Quaternion,
     Vector,
     add,
+    clip,
     cross,
     difference,
     scale,
@@ -19,15 +20,19 @@ from hingecopter.model.trajectory import Reference
 _SMOOTHING = 0.1  # s, so that a brief shortfall changes nothing
 _TOLERANCE = 0.006  # of the weight
 _RETREAT = 12.0  # rad/s for a shortfall of the whole weight
-_MAX_RETREAT = 1.5  # rad/s
-_ADVANCE = 0.15  # rad/s at the limit; quicker once the shortfall is long gone
+_MAX_RETREAT = 1.0  # rad/s
+_ADVANCE = 0.4  # rad/s
+_MARGIN = 0.08  # rad kept from the lean at which force last ran short
+_EDGE_CREEP = 0.005  # rad/s at which that lean is tried again
+_SETTLING = 1.0  # s after a failure or a shortfall, in which another says nothing about the lean
 _STEP = 0.01  # s, for a numerical derivative
 
 
 class AttitudeGovernor:
     """Caps the angle between the frame's z axis and the force that the reference needs.
 
-    The cap shrinks while the allocator is short of force, and grows back when it is not.
+    The cap shrinks while the allocator is short of force, and then grows back to just short of
+    where that began.
     """
 
     def __init__(self, max_tilt: float) -> None:
@@ -39,20 +44,31 @@ class AttitudeGovernor:
         self._cap = self._max_cap
         self._lean = 0.0
         self._shortfall = 0.0
-        self._time_in_reach = 0.0
         self.given_up = 0.0  # rad by which the last reference was eased
+        self._edge = math.inf
+        self._time_in_reach = 0.0
+
+    def expect_transient(self) -> None:
+        """A shortfall in the next moments will be a failure's doing, and not the lean's."""
+        self._time_in_reach = 0.0
 
     def observe(self, shortfall: float, dt: float) -> None:
         """Note the force that the last allocation lacked, as a share of the weight."""
         self._shortfall += min(dt / _SMOOTHING, 1.0) * (min(shortfall, 0.1) - self._shortfall)
         excess = self._shortfall - _TOLERANCE
         if excess > 0:
-            retreat = min(_RETREAT * excess, _MAX_RETREAT) * dt
-            self._cap = max(min(self._cap, self._lean) - retreat, 0.0)
+            lean = min(self._cap, self._lean)
+            if self._time_in_reach > _SETTLING or (self._time_in_reach and self.given_up):
+                self._edge = lean
+            self._cap = max(lean - min(_RETREAT * excess, _MAX_RETREAT) * dt, 0.0)
             self._time_in_reach = 0.0
         else:
             self._time_in_reach += dt
-            self._cap = min(self._cap + _ADVANCE * self._time_in_reach * dt, self._max_cap)
+            self._edge += _EDGE_CREEP * dt
+            if not self.given_up and self._time_in_reach > _SETTLING:
+                self._edge = math.inf
+            room = clip(self._edge - _MARGIN, 0.0, self._max_cap) - self._cap
+            self._cap += clip(room, -_ADVANCE * dt, _ADVANCE * dt)
 
     def eased(self, reference: Reference) -> Reference:
         """The reference, turned toward its force as far as the cap demands."""

@@ -12,7 +12,8 @@ from hingecopter.control.estimator import StateEstimator
 from hingecopter.control.governor import AttitudeGovernor
 from hingecopter.control.lqi import Lqi
 from hingecopter.control.pair import RemainingPair
-from hingecopter.control.signals import CONTROL_PERIOD, FrameState, Telemetry, Wrench
+from hingecopter.control.signals import CONTROL_PERIOD, FrameState, Wrench
+from hingecopter.control.tuning import tuning_for
 from hingecopter.model.health import HEALTHY, Health, keeps_hinge
 from hingecopter.model.platform import GRAVITY, MODULES, Platform
 from hingecopter.model.rotations import ZERO, Quaternion, add, clip, tilt, unrotate
@@ -38,7 +39,7 @@ class ControlLaw:
     def __init__(self, setup: FlightSetup) -> None:
         self._setup = setup
         self._body = RigidBody(setup.platform)
-        self._lqi = Lqi(setup.gains)
+        self._lqi = Lqi(tuning_for(setup.platform, setup.gains))
         self._governor = AttitudeGovernor(max(setup.safety.max_tilt - _TILT_CLEARANCE, 0.0))
         self._least_squares = ForceDecomposition(setup.platform)
         self._allocator: Allocator = self._least_squares
@@ -69,18 +70,13 @@ class ControlLaw:
         if not self._knows_limits:
             return
         self.actuators.set_health(health)
+        self._governor.expect_transient()
         if all(map(keeps_hinge, health)):
             self._pair = None
             self.can_hover = self._allocator.set_health(health)
         else:
             self._pair = RemainingPair(self._setup, health)
             self.can_hover = self._pair.can_hover
-
-    def on_telemetry(self, telemetry: Telemetry) -> None:
-        """Correct the actuator model, and watch the pose more closely while a module probes."""
-        self.actuators.on_telemetry(telemetry)
-        if telemetry.probing:
-            self.estimator.expect_disturbance(telemetry.time)
 
     def rest(self) -> None:
         """The motors are off."""
@@ -110,7 +106,7 @@ class ControlLaw:
         previous, estimator = self.actuators.allocation, self.estimator
         if self._pair is not None:
             disturbances = (estimator.linear_disturbance, estimator.angular_disturbance)
-            wrench, allocation = self._pair.control(state, reference, disturbances, previous)
+            wrench, allocation = self._pair.control(state, reference, disturbances, self.actuators)
             self.attitude_given_up = tilt(reference.orientation)
         else:
             if self._knows_limits:

@@ -12,6 +12,7 @@ LINK_TIMEOUT = 0.25  # s
 _FRESH = 0.1  # s, for arming
 _MAX_ARMING_TILT = 0.35  # rad
 _MAX_ARMING_SPEED = 0.3  # m/s
+_MAX_SWING = 0.9  # rad of tilt, after a hinge is lost
 _BATTERY_SMOOTHING = 0.5  # s
 
 
@@ -60,13 +61,14 @@ class Monitor:
             return f"no answer from module {self._heard.index(min(self._heard))}"
         return ""
 
-    def broken_limit(self, state: FrameState, check_tilt: bool) -> str:
+    def broken_limit(self, state: FrameState, on_remaining_pair: bool = False) -> str:
         """The vehicle is outside the geofence, tilted too far, or short of battery."""
         limits = self._limits
         if not limits.geofence.contains(state.position):
             return "outside the geofence, at ({:.2f}, {:.2f}, {:.2f}) m".format(*state.position)
-        if check_tilt and tilt(state.orientation) > limits.max_tilt:
-            return f"tilted past the limit of {limits.max_tilt} rad"
+        max_tilt = min(limits.max_tilt, _MAX_SWING) if on_remaining_pair else limits.max_tilt
+        if tilt(state.orientation) > max_tilt:
+            return f"tilted past the limit of {max_tilt} rad"
         if (lowest := min(self._voltages)) < limits.landing_voltage:
             return f"the battery of module {self._voltages.index(lowest)} is low: {lowest:.2f} V"
         return ""
@@ -89,4 +91,4 @@ class Monitor:
             return f"the frame is {math.degrees(angle):.0f} degrees from level: check the up axis"
         if math.hypot(*state.velocity) > _MAX_ARMING_SPEED:
             return "the frame is moving"
-        return self.broken_limit(state, check_tilt=False)
+        return self.broken_limit(state)

@@ -8,10 +8,11 @@ For a descent it is off, since its thrust would cost lift, and the frame swings 
 
 import math
 
+from hingecopter.control.actuators import ActuatorModel
 from hingecopter.control.allocation.base import Allocation, decompose, module_capacities, recompose
 from hingecopter.control.dynamics import RigidBody
-from hingecopter.control.lqi import riccati_gain
 from hingecopter.control.signals import FrameState, Wrench
+from hingecopter.control.tuning import riccati_gain, tuning_for
 from hingecopter.model.geometry import HINGE_AXES, TANGENTS, allocation_matrix
 from hingecopter.model.health import Health
 from hingecopter.model.platform import GRAVITY, MODULES
@@ -34,7 +35,9 @@ _DESCENT_THRUST = 0.995  # hinge torque is then made by lowering one side
 _POSITION_SLOWDOWN = 0.25  # of the tilt bandwidth: the position loop now sits on top of that one
 _MAX_LEAN = 0.25  # rad
 _DESCENT_LEAN = 0.08  # rad; lift matters more than where it lands
-_SIDEWAYS_THRUST = 0.15  # of the steering module's capacity
+_SIDEWAYS_THRUST = 0.06  # of the weight: what the steering module pushes and the pair leans against
+_MAX_NOD = 5.0  # of that
+_WAITING_THRUST = 0.1
 
 
 def _unit(vector: Vector) -> Vector:
@@ -45,7 +48,11 @@ class RemainingPair:
     """Control and allocation in one, for the stronger pair."""
 
     def __init__(self, setup: FlightSetup, health: Health) -> None:
-        platform, self._gains = setup.platform, setup.gains
+        platform = setup.platform
+        tuning = tuning_for(platform, setup.gains)
+        self._tilt, self._yaw, self._height = map(
+            riccati_gain, (tuning.tilt, tuning.yaw, tuning.height)
+        )
         self._body = RigidBody(platform)
         self._matrix = allocation_matrix(platform)
         self._arm = platform.frame.arm_length
@@ -62,23 +69,24 @@ class RemainingPair:
         if self.can_hover:
             used.add(self._steerer)
         self.thrust_limits = tuple(usable * c * (m in used) for m, c in enumerate(capacities))
+        self._push = _SIDEWAYS_THRUST * platform.weight * self.can_hover  # N, along the pair's axis
+        if not self.can_hover:
+            self._tilt = self._yaw  # every correction costs lift
 
     def control(
         self,
         state: FrameState,
         reference: Reference,
         disturbances: tuple[Vector, Vector],
-        previous: Allocation,
+        actuators: ActuatorModel,
     ) -> tuple[Wrench, Allocation]:
         """The desired wrench and its allocation. Of the reference's attitude only yaw is kept."""
         axis = HINGE_AXES[self._first]
         linear = self._linear_acceleration(state, reference, disturbances[0])
-        # The steering module's sideways push, which the pair leans against.
-        push = _SIDEWAYS_THRUST * self.thrust_limits[self._steerer]
         lift = add(
             unrotate(state.orientation, add(linear, (0.0, 0.0, GRAVITY))),
             TANGENTS[self._steerer],
-            -push / self._body.mass,
+            -self._push / self._body.mass,
         )
         heading = unrotate(state.orientation, rotate(levelled(reference.orientation), axis))
         up = _unit(lift)
@@ -87,21 +95,27 @@ class RemainingPair:
         # Differential thrust turns the axis quickly, differential tilt slowly.
         thrust_direction = _unit(add(lift, axis, -dot(lift, axis)))
         angular = scale(disturbances[1], -1.0)
-        for about, loop in (
-            (cross(axis, thrust_direction), self._gains.tilt),
-            (thrust_direction, self._gains.yaw),
+        for about, (_, on_error, on_rate) in (
+            (cross(axis, thrust_direction), self._tilt),
+            (thrust_direction, self._yaw),
         ):
-            _, on_error, on_rate = riccati_gain(loop)
             action = on_error * dot(error, about) - on_rate * dot(state.angular_velocity, about)
             angular = add(angular, about, action)
-        if self.can_hover:
-            vertical = unrotate(state.orientation, (0.0, 0.0, 1.0))
-            swing = math.atan2(dot(cross((0.0, 0.0, 1.0), vertical), axis), vertical[2])
-            _, on_error, on_rate = riccati_gain(self._gains.yaw)
-            action = on_error * swing - on_rate * dot(state.angular_velocity, axis)
-            angular = add(angular, axis, action)
-        wrench = self._body.wrench(state, linear, angular)
-        return wrench, self._allocate(wrench, push, previous)
+        vertical = unrotate(state.orientation, (0.0, 0.0, 1.0))
+        swing = math.atan2(dot(cross((0.0, 0.0, 1.0), vertical), axis), vertical[2])
+        spin = dot(state.angular_velocity, axis)
+        action = self._yaw.on_error * swing - self._yaw.on_rate * spin
+        wrench = self._body.wrench(state, linear, add(angular, axis, action))
+
+        nod = dot((wrench[3], wrench[4], wrench[5]), TANGENTS[self._steerer]) / self._arm
+        bound = min(_MAX_NOD * self._push, 0.9 * self.thrust_limits[self._steerer])
+        nod = clip(nod, -bound, bound)
+        # No thrust until its hinge has come round: on the way it would only add to the swing.
+        facing = math.cos(math.atan2(self._push, nod) - actuators.hinge_angles[self._steerer])
+        share = max(facing, _WAITING_THRUST) ** 2
+        return wrench, self._allocate(
+            wrench, (share * self._push, share * nod), actuators.allocation
+        )
 
     def _linear_acceleration(
         self, state: FrameState, reference: Reference, disturbance: Vector
@@ -109,24 +123,22 @@ class RemainingPair:
         offset = add(reference.position, state.position, -1.0)
         slip = add(reference.velocity, state.velocity, -1.0)
         known = add(reference.acceleration, disturbance, -1.0)
-        w = _POSITION_SLOWDOWN * self._gains.tilt.bandwidth
+        w = _POSITION_SLOWDOWN * math.sqrt(self._tilt.on_error)
         bound = GRAVITY * (_MAX_LEAN if self.can_hover else _DESCENT_LEAN)
         x, y = (
             clip(known[i] + w * w * offset[i] + 1.6 * w * slip[i], -bound, bound) for i in (0, 1)
         )
-        _, on_error, on_rate = riccati_gain(self._gains.height)
+        _, on_error, on_rate = self._height
         z = clip(known[2] + on_error * offset[2] + on_rate * slip[2], -0.7 * GRAVITY, 0.5 * GRAVITY)
         return (x, y, z)
 
-    def _allocate(self, wrench: Wrench, push: float, previous: Allocation) -> Allocation:
+    def _allocate(
+        self, wrench: Wrench, steering: tuple[float, float], previous: Allocation
+    ) -> Allocation:
         """Torques first; the common force gets what thrust is left."""
         forces = [0.0] * (2 * MODULES)
-        torque = (wrench[3], wrench[4], wrench[5])
-        steerer, first, limits = self._steerer, self._first, self.thrust_limits
-        if self.can_hover:
-            nod = dot(torque, TANGENTS[steerer]) / self._arm
-            bound = 0.9 * limits[steerer]
-            forces[2 * steerer : 2 * steerer + 2] = (push, clip(nod, -bound, bound))
+        first, limits = self._first, self.thrust_limits
+        forces[2 * self._steerer : 2 * self._steerer + 2] = steering
         left = (wrench - self._matrix @ forces).tolist()
 
         tangent = TANGENTS[first]

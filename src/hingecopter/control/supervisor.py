@@ -38,7 +38,7 @@ class Situation(NamedTuple):
     lift_disturbance: float  # m/s^2, upward
     damaged: bool
     can_hover: bool
-    tilt_is_free: bool  # False on the remaining pair, where the frame may swing
+    on_remaining_pair: bool
 
 
 class Supervisor:
@@ -49,7 +49,7 @@ class Supervisor:
         self._monitor = monitor
         self._leg_length = setup.platform.frame.leg_length
         self._floor = self._leg_length  # m, z of the frame at rest
-        self._situation = Situation(FrameState(ZERO, (0, 0, 0, 1)), 0.0, False, True, True)
+        self._situation = Situation(FrameState(ZERO, (0, 0, 0, 1)), 0.0, False, True, False)
         self._path: Trajectory = guidance.hold(Reference(ZERO))
         self._path_start = 0.0
         self._armed_at = -math.inf
@@ -196,7 +196,7 @@ class Supervisor:
         elif self.mode != Mode.EMERGENCY_LANDING and not situation.can_hover:
             self._land_at_once(now, "the propellers that are left cannot hold a hover")
         elif self.mode != Mode.EMERGENCY_LANDING and (
-            reason := monitor.broken_limit(situation.state, situation.tilt_is_free)
+            reason := monitor.broken_limit(situation.state, situation.on_remaining_pair)
         ):
             self._land_at_once(now, reason)
         elif self.mode in _LANDINGS:

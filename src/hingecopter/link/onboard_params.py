@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from hingecopter.control.tuning import tuning_for
 from hingecopter.model.geometry import MOUNT_YAWS, vehicle_inertia
 from hingecopter.model.setup import FlightSetup
 
@@ -31,7 +32,7 @@ class OnboardParameters(NamedTuple):
 
 def onboard_parameters(setup: FlightSetup, module: int) -> OnboardParameters:
     """What the host uploads to one module before it arms."""
-    platform, hinge = setup.platform, setup.gains.hinge
+    platform, tuning = setup.platform, tuning_for(setup.platform, setup.gains)
     about_tangent = module % 2  # modules on the y axis roll the frame, those on x pitch it
     return OnboardParameters(
         mount_yaw=MOUNT_YAWS[module],
@@ -44,9 +45,9 @@ def onboard_parameters(setup: FlightSetup, module: int) -> OnboardParameters:
         vehicle_mass=platform.mass,
         tilt_inertia=float(vehicle_inertia(platform)[about_tangent, about_tangent]),
         arm_length=platform.frame.arm_length,
-        hinge_law=float(hinge.law == "pid"),
-        hinge_bandwidth=hinge.pid_bandwidth if hinge.law == "pid" else hinge.bandwidth,
-        thrust_bandwidth=hinge.thrust_bandwidth,
+        hinge_law=float(setup.gains.hinge.law == "pid"),
+        hinge_bandwidth=tuning.hinge_bandwidth,
+        thrust_bandwidth=tuning.thrust_bandwidth,
         descent_speed=setup.safety.landing_speed,
         gyro_noise=platform.sensors.gyro_noise,
         idle_thrust=platform.motor.idle_thrust,

@@ -1,4 +1,4 @@
-"""The gains file. Gains are bandwidths; the platform's masses and lags turn them into forces."""
+"""The gains file. Gains are bandwidths in rad/s; one that is left out follows from the platform."""
 
 from typing import Annotated, Literal
 
@@ -6,7 +6,7 @@ from pydantic import Field
 
 from hingecopter.model.schema import NonNegative, Positive, Section
 
-Bandwidth = Annotated[Positive, Field(le=100)]  # rad/s
+Bandwidth = Annotated[Positive, Field(ge=0.1, le=100)]
 
 
 class Loop(Section):
@@ -16,25 +16,25 @@ class Loop(Section):
     its rate. That puts two poles near w = `bandwidth` and one near w_i = `integral_bandwidth`.
     """
 
-    bandwidth: Bandwidth
-    integral_bandwidth: Bandwidth = 0.3
-    velocity_weight: NonNegative = 1.0  # 0 gives a damping ratio near 0.7, 1 near 0.87
+    bandwidth: Bandwidth | None = None
+    integral_bandwidth: Annotated[Positive, Field(ge=0.01, le=10)] = 0.3
+    # 0 gives a damping ratio near 0.7, and 1 near 0.87.
+    velocity_weight: Annotated[NonNegative, Field(le=5)] = 1.0
 
 
 class Estimator(Section):
     """Poles of the host's observer of pose, rate and disturbance."""
 
-    position_bandwidth: Bandwidth = 10.0
-    attitude_bandwidth: Bandwidth = 16.0
+    position_bandwidth: Bandwidth | None = None
+    attitude_bandwidth: Bandwidth | None = None
 
 
 class Hinge(Section):
     """The onboard loops."""
 
     law: Literal["state_feedback", "pid"] = "state_feedback"  # pid is the paper's
-    bandwidth: Bandwidth = 30.0  # of state_feedback
-    pid_bandwidth: Bandwidth = 12.0
-    thrust_bandwidth: Bandwidth = 30.0  # what a lead on the motor model makes of the motor's lag
+    bandwidth: Bandwidth | None = None
+    thrust_bandwidth: Bandwidth | None = None  # what a lead on the motor model makes of its lag
 
 
 class Allocation(Section):
@@ -43,9 +43,10 @@ class Allocation(Section):
     solver: Literal["daqp", "osqp"] = "daqp"
     # The share of a propeller's thrust that is planned with; the rest steers the hinge.
     usable_thrust: Annotated[Positive, Field(ge=0.5, le=1)] = 0.95
-    max_hinge_angle: Positive | None = None  # rad; None for hinges that turn all the way round
-    max_hinge_rate: Positive = 8.0  # rad/s
-    max_thrust_rate: Positive = 15.0  # a module's full thrusts per second
+    # rad; None for hinges that turn all the way round.
+    max_hinge_angle: Annotated[Positive, Field(ge=0.1, le=6.3)] | None = None
+    max_hinge_rate: Annotated[Positive, Field(ge=0.5, le=30)] = 8.0  # rad/s
+    max_thrust_rate: Annotated[Positive, Field(ge=0.5)] = 15.0  # a module's full thrusts a second
     compensation: bool = True  # False takes the compensation loop out of `ftc`
     # The paper's two strategies for one dead propeller: 1 also holds Mx, 2 gives it up.
     mixer_strategy: Literal[1, 2] = 2
@@ -55,10 +56,10 @@ class Gains(Section):
     """Everything that can be tuned."""
 
     version: Literal[1] = 1
-    position: Loop = Loop(bandwidth=3.0)  # x and y
-    height: Loop = Loop(bandwidth=4.0)
-    tilt: Loop = Loop(bandwidth=7.0)  # roll and pitch
-    yaw: Loop = Loop(bandwidth=4.0)
+    position: Loop = Loop()  # x and y
+    height: Loop = Loop()
+    tilt: Loop = Loop()  # about the world's x and y
+    yaw: Loop = Loop()  # about the vertical
     estimator: Estimator = Estimator()
     hinge: Hinge = Hinge()
     allocation: Allocation = Allocation()

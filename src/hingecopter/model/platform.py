@@ -10,6 +10,8 @@ from hingecopter.model.schema import KeyedError, NonNegative, Number, Positive, 
 GRAVITY = 9.81  # m/s^2
 MODULES = 4
 PROPELLERS = 4
+# The thrust upgrade kit, from Bitcraze's firmware: N, and N as a cubic in volts.
+_KIT_THRUST, _KIT_CURVE = 0.18, (0.00673, 0.01012, 0.01026, 0.002836)
 FULL_BATTERY = 4.2  # V
 
 
@@ -69,9 +71,19 @@ class Motor(Section):
     # Whether a stopped motor starts again at once. Brushed ones do, so they are pulsed to give less
     # than min_thrust; brushless ones must keep turning.
     restarts_at_once: bool = True
-    # Thrust in N as a cubic in motor voltage, constant term first.
-    thrust_curve: tuple[Number, Number, Number, Number] = (0.00673, 0.01012, 0.01026, 0.002836)
+    # Thrust in N as a cubic in motor voltage, constant term first. Only the simulator needs it.
+    thrust_curve: tuple[Number, Number, Number, Number] | None = None
     pwm_bits: Annotated[int, Field(strict=True, ge=6, le=16)] = 8
+
+    @property
+    def strength(self) -> float:
+        """How many times stronger than the thrust upgrade kit it is; at least 1."""
+        return max(self.max_thrust / _KIT_THRUST, 1.0)
+
+    @property
+    def curve(self) -> tuple[float, ...]:
+        """`thrust_curve`, or without one the upgrade kit's, scaled up for a stronger motor."""
+        return self.thrust_curve or tuple(self.strength * term for term in _KIT_CURVE)
 
     @property
     def idle_thrust(self) -> float:
@@ -89,6 +101,8 @@ class Motor(Section):
 
     @model_validator(mode="after")
     def _curve_reaches_full_thrust(self) -> Self:
+        if self.thrust_curve is None:
+            return self
         reach = sum(term * FULL_BATTERY**power for power, term in enumerate(self.thrust_curve))
         if reach < self.max_thrust:
             cause = f"but thrust_curve gives only {reach:.3g} N at {FULL_BATTERY} V"

@@ -10,6 +10,10 @@ from hingecopter.model.scenario import Failure, Scenario
 from hingecopter.resources import native_library
 from hingecopter.sim.plant import Plant
 
+# V for each N of thrust, as a Crazyflie 2.1 shows in the NanoBench flights. Stronger motors are
+# taken to have a battery to match.
+_BATTERY_SAG = 1.4
+
 _SIGNATURES = {
     "rig_init": (None, c_void_p, c_void_p, c_void_p, c_void_p),
     "rig_step": (None,),
@@ -42,10 +46,11 @@ def _config(scenario: Scenario) -> list[float]:
         sensors.accelerometer_noise,
         sensors.accelerometer_bias,
         motor.min_thrust,
-        *motor.thrust_curve,
+        *motor.curve,
         2**motor.pwm_bits,
         errors.battery_voltage,
         errors.battery_drain,
+        _BATTERY_SAG / motor.strength,
         errors.motor_lag or motor.lag,
         errors.thrust_scale,
     ]

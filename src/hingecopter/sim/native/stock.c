@@ -3,8 +3,6 @@
 #include <math.h>
 
 #define PERIOD 0.002
-/* V for each N of thrust: what a Crazyflie 2.1 with stock motors shows in the NanoBench flights. */
-#define SAG 1.4
 
 /* As in Bitcraze's release 2026.08. */
 #define VOLTAGE_WEIGHT 0.0199 /* of the low-pass on the battery voltage: 0.01 each ms */
@@ -27,7 +25,7 @@ void stock_reboot(stock_t *stock) {
 }
 
 void stock_start_flying(stock_t *stock, double load) {
-  stock->voltage = stock->smoothed_voltage = stock->open_voltage - SAG * load;
+  stock->voltage = stock->smoothed_voltage = stock->open_voltage - stock->config.battery_sag * load;
   stock->arming = (hc_arming_t){.request = true, .granted = true};
   stock->supervisor.state = SUPERVISOR_READY;
   stock->supervisor.entered_at = stock->supervisor.now;
@@ -68,7 +66,7 @@ void stock_step(stock_t *stock, const float requests[4], bool armed, double load
   if (load > config->min_thrust) {
     stock->open_voltage = fmax(stock->open_voltage - PERIOD * config->battery_drain, LEAST_VOLTAGE);
   }
-  stock->voltage = stock->open_voltage - SAG * load;
+  stock->voltage = stock->open_voltage - config->battery_sag * load;
   deal_with_supervisor(stock, requests, armed);
   /* The firmware follows the battery only while the motors may run. */
   const supervisor_t *supervisor = &stock->supervisor;

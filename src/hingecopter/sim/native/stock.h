@@ -10,6 +10,7 @@ typedef struct {
   double pwm_steps;
   double battery_voltage; /* V without load, at first */
   double battery_drain;   /* V/s while the motors turn */
+  double battery_sag;     /* V for each N of the module's thrust */
 } stock_config_t;
 
 typedef struct {

@@ -1,0 +1,37 @@
+/* Runs the onboard detector over a log. Its probes cannot act on a flight that is over, so this
+ * tests what starts a probe and what makes the mixer react, and not the naming of a propeller. */
+#include "hc_detector.h"
+#include "hc_motors.h"
+
+enum { GYRO_X, GYRO_Y, SPECIFIC_FORCE_Z, COMMANDS, COLUMNS = COMMANDS + HC_PROPELLERS };
+enum { PROBING = 1, MIXER_REACTS = 2, NAMED = 4 };
+
+/* `samples` has a row each 2 ms, in SI units. Writes a set of flags for each. */
+void replay_detector(const hc_params_t *params, const float (*samples)[COLUMNS], size_t count,
+                     uint8_t *flags) {
+  static const float whole[HC_PROPELLERS] = {1, 1, 1, 1};
+  hc_motors_t motors = {0};
+  hc_hinge_t hinge = {0};
+  hc_detector_t detector;
+  hc_detector_init(&detector);
+  const size_t settling = (size_t)(5 * params->motor_lag / HC_PERIOD);
+  for (size_t i = 0; i < count; i++) {
+    const float *sample = samples[i];
+    const hc_shares_t modelled = hc_shares_of(motors.thrusts);
+    hc_hinge_observe(&hinge, params, sample[GYRO_Y], modelled.hinge);
+    if (i >= settling) {
+      hc_detector_observe(&detector, params,
+                          (hc_evidence_t){sample[GYRO_Y], sample[GYRO_X], sample[SPECIFIC_FORCE_Z],
+                                          modelled.thrust, modelled.hinge, hinge.disturbance});
+    }
+    float commands[HC_PROPELLERS];
+    flags[i] = detector.probing ? PROBING : 0;
+    for (int j = 0; j < HC_PROPELLERS; j++) {
+      commands[j] = sample[COMMANDS + j];
+      flags[i] |= detector.working[j] < 1 ? MIXER_REACTS : 0;
+      flags[i] |= detector.effectiveness[j] < 1 ? NAMED : 0;
+    }
+    hc_motors_drive(&motors, params, whole, commands);
+    hc_detector_note(&detector, commands);
+  }
+}
