@@ -1,0 +1,1 @@
+"""What a vehicle can hold, from statics alone."""

@@ -1,0 +1,117 @@
+"""Which flights the comparisons need. Within a tuning, they share gains, plant and seed."""
+
+from typing import Any, NamedTuple
+
+from hingecopter.control.tuning import tuning_for
+from hingecopter.experiments.failure_sets import name_of, sets_named
+from hingecopter.experiments.paper.saturation import Choice
+from hingecopter.model.files import load_platform, load_scenario, override
+from hingecopter.model.gains import Gains
+from hingecopter.model.platform import PROPELLERS
+from hingecopter.model.scenario import Scenario
+
+CASES = ("case1", "case2", "case3")
+EXPERIMENTS = ("strategies", "saturation", *CASES, "combinations")
+
+SHIPPED = "shipped gains"
+SLOW_OBSERVER = "a slow observer"
+PID_HINGE = "the paper's PID hinge loop"
+OBSERVER_SLOWDOWN = 4.0
+PID_BANDWIDTH = 16.0  # rad/s; a slower PID barely flies case 2 with any controller
+
+FIRST, SECOND = "first strategy", "second strategy"
+UNCOMPENSATED = "ftc, compensation off"
+ON_CASE2_PATH = "ftc, on the path of case 2"
+STRONGER = "m3p03, stronger motors"
+PAIR_SHARE = 0.75  # of the stronger motors' thrust, for two modules to hover
+
+
+class Key(NamedTuple):
+    """Names a flight."""
+
+    experiment: str
+    tuning: str
+    label: str
+
+
+def tunings() -> dict[str, Gains]:
+    """Our gains, and two sets that each take away something that the paper does not have."""
+    ours = Gains()
+    derived = tuning_for(load_platform("paper"), ours)
+    slower = {
+        "position_bandwidth": derived.position_observer / OBSERVER_SLOWDOWN,
+        "attitude_bandwidth": derived.attitude_observer / OBSERVER_SLOWDOWN,
+    }
+    return {
+        SHIPPED: ours,
+        SLOW_OBSERVER: override(ours, estimator=slower),
+        PID_HINGE: override(ours, hinge={"law": "pid", "bandwidth": PID_BANDWIDTH}),
+    }
+
+
+def _strategies() -> dict[str, Scenario]:
+    failure = {"t": 2.0, "module": 3, "propellers": [0]}
+    flight = override(load_scenario("case1"), controller="nl", failures=[failure])
+    return {
+        label: override(flight, gains={"allocation": {"mixer_strategy": number}})
+        for number, label in enumerate((FIRST, SECOND), start=1)
+    }
+
+
+def _saturation(choice: Choice) -> dict[str, Scenario]:
+    healthy = override(load_scenario("case1"), failures=[])
+    start = {"position": [0, 0, 1]}
+    end = {"position": [0.3, 0.3, 1.2], "rpy": [choice.roll_rad, choice.pitch_rad, 0.4]}
+    laden = override(
+        healthy,
+        platform={"frame": {"mass": healthy.platform.frame.mass + choice.payload_kg}},
+        trajectory={"waypoints": [{"t": 1, **start}, {"t": 9, **end}]},
+    )
+    return {name: override(laden, controller=name) for name in ("fd", "nullspace")}
+
+
+def _case(name: str) -> dict[str, Scenario]:
+    case = load_scenario(name)
+    flights = {each: override(case, controller=each) for each in ("nl", "ftc", "unified")}
+    flights[UNCOMPENSATED] = override(flights["ftc"], gains={"allocation": {"compensation": False}})
+    if name == "case3":
+        path = load_scenario("case2").trajectory
+        flights[ON_CASE2_PATH] = override(flights["ftc"], trajectory=path)
+    return flights
+
+
+def _combinations() -> dict[str, Scenario]:
+    hover = override(load_scenario("hover"), controller="ftc", detection="announced", duration=3.5)
+    flights = {}
+    for dead in sets_named("one_module", hover.platform):
+        failure = {"t": 0.5, "module": dead[0][0], "propellers": [j for _, j in dead]}
+        flights[name_of(dead)] = override(hover, failures=[failure])
+    thrust = round(hover.platform.weight / (2 * PROPELLERS * PAIR_SHARE), 3)
+    motors = {"motor": {"max_thrust": thrust}}
+    flights[STRONGER] = override(flights["m3p03"], platform=motors, duration=8.0)
+    return flights
+
+
+def _tuned(scenario: Scenario, gains: Gains, seed: int) -> Scenario:
+    """The two switches that the comparisons are about stay as the scenario has them."""
+    own = scenario.gains.allocation
+    kept: dict[str, Any] = {"mixer_strategy": own.mixer_strategy, "compensation": own.compensation}
+    return override(scenario, gains=override(gains, allocation=kept), seed=seed)
+
+
+def plan(experiments: tuple[str, ...], choice: Choice, seed: int) -> dict[Key, Scenario]:
+    """The flights of some of the EXPERIMENTS."""
+    makers = {
+        "strategies": _strategies,
+        "saturation": lambda: _saturation(choice),
+        "combinations": _combinations,
+    }
+    planned, every_tuning = {}, tunings()
+    for experiment in experiments:
+        flights = _case(experiment) if experiment in CASES else makers[experiment]()
+        for tuning, gains in every_tuning.items():
+            for label, scenario in flights.items():
+                aside = experiment == "combinations" or label in ("unified", ON_CASE2_PATH)
+                if tuning == SHIPPED or not aside:
+                    planned[Key(experiment, tuning, label)] = _tuned(scenario, gains, seed)
+    return planned
