@@ -50,6 +50,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/hingecopter"]),
         ("share/hingecopter", ["package.xml"]),
+        ("lib/hingecopter", ["resource/ros2_run/hingecopter"]),
         *share("launch"),
         *share("config"),
     ],
