@@ -44,7 +44,12 @@ def _check_module(bench: Bench, module: int) -> Finding:
     if bench.room.now() - log[-1].time > _COAST or not np.isfinite(list(pulses.values())).all():
         return failed(subject, "the link dropped out", "check its battery and link, then again")
     if log[-1].state != ModuleState.ARMED:
-        return failed(subject, "the module did not stay armed", "switch it off and on")
+        return failed(
+            subject,
+            "the module did not stay armed",
+            "check that the platform's `min_thrust` and `max_thrust` are within the range of the "
+            "flashed build; its console gives the cause (docs/firmware.md)",
+        )
     causes = [
         f"M{p + 1} {'pushes the wrong way' if effect < -_LEAST_EFFECT else 'gives no thrust'}"
         for p, effect in enumerate(_effects(bench.setup.platform, log[first:], pulses))
