@@ -4,7 +4,7 @@
 
 /* Watching. Thrusts are shares of max_thrust. */
 #define TORQUE_BAND 0.02f
-#define SUSPECT_TORQUE 0.05f  /* beyond the band */
+#define SUSPECT_TORQUE 0.025f  /* beyond the band */
 #define TORQUE_MEMORY 0.15f   /* s; on real Crazyflies the steady torque drifts with airspeed */
 #define MAX_TORQUE_BIAS 0.4f  /* a larger steady torque is a slow failure, and stays suspect */
 #define LIFT_BAND 0.4f        /* m/s^2 */
@@ -23,7 +23,7 @@
 #define HINGE_PERIOD 40
 #define GUESS_STEPS 4
 #define MIN_STEPS 25
-#define MAX_STEPS 100
+#define MAX_STEPS 90
 #define REST_STEPS 15  /* so that the host sees each verdict between two probes */
 #define SUSPECT_STEPS 20 /* for which a suspicion outweighs the filter */
 #define SURPRISE 16.0f /* variances */
@@ -103,7 +103,7 @@ static bool watch(hc_detector_t *d, const hc_params_t *params, hc_evidence_t evi
   } else if (torque_excess > SUSPECT_TORQUE * full + MODEL_ERROR * busy) {
     d->suspected[torque < 0.0f] = true;
   } else if (lift_excess > SUSPECT_LIFT + lift_error &&
-             torque_excess < 0.5f * SUSPECT_TORQUE * full &&
+             torque_excess < SUSPECT_TORQUE * full &&
              d->slow_arm_rate - evidence.arm_rate > SUSPECT_DROP) {
     d->suspected[0] = d->suspected[1] = true;
   }
@@ -181,17 +181,21 @@ static void judge(hc_detector_t *d) {
   int best = 0;
   const float whole = whole_propeller(d, &best);
   float found[HC_PROPELLERS], deviation[HC_PROPELLERS];
-  bool clear = true, precise = true;
   for (int j = 0; j < HC_PROPELLERS; j++) {
     found[j] = hc_clip(d->filter.state[HC_ID_EFFECTIVENESS + j] / whole, 0.0f, 1.0f);
     float weights[HC_PROPELLERS] = {0};
     weights[j] = 1.0f / whole;
     weights[best] -= found[j] / whole;
     deviation[j] = hc_identify_deviation(&d->filter, weights);
+  }
+  guess(d, found, deviation);
+
+  bool clear = true, precise = true;
+  for (int j = 0; j < HC_PROPELLERS; j++) {
     /* A weakened propeller takes the whole probe: its figure counts, not only its class. */
     const float known = d->effectiveness[j], doubt = CLASS_CONFIDENCE * deviation[j];
     clear = clear && (known <= 0.0f || found[j] - doubt > WEAKENED * known || found[j] + doubt < DEAD);
-    precise = precise && deviation[j] < PRECISE;
+    precise = precise && (deviation[j] < PRECISE || d->working[j] >= known);
   }
   for (int side = 0; side < 2; side++) {
     if (side_is_dead(d, side, whole)) {
@@ -204,10 +208,8 @@ static void judge(hc_detector_t *d) {
       return;
     }
   }
-  guess(d, found, deviation);
 
-  const bool guessing = memcmp(d->working, d->effectiveness, sizeof d->working) != 0;
-  if (d->filter.steps >= (clear ? MIN_STEPS : MAX_STEPS) && (clear || precise || !guessing)) {
+  if (clear ? d->filter.steps >= MIN_STEPS : precise && d->filter.steps >= MAX_STEPS) {
     for (int j = 0; j < HC_PROPELLERS; j++) {
       const float known = d->effectiveness[j];
       if (found[j] < WEAKENED * known && known - found[j] > VERDICT_CONFIDENCE * deviation[j]) {

@@ -8,6 +8,7 @@
 #define EFFECTIVENESS_PRIOR 0.5f
 #define POLE_PRIOR 0.3f
 #define BIAS_PRIOR 0.06f    /* of max_thrust: air and wires pull on a real module */
+#define BIAS_DRIFT 0.015f   /* of max_thrust, each step */
 #define TORQUE_PRIOR 0.3f   /* of max_thrust */
 #define TORQUE_NOISE 0.001f /* of max_thrust, each step */
 /* A lost propeller is a jump in torque, which the gyro's filter smears over the first steps. */
@@ -78,6 +79,7 @@ static void predict(hc_identify_t *f, const hc_params_t *params, const float com
   transform(f->covariance, HC_ID_TORQUE, row);
   const float noise = f->steps < SETTLING_STEPS ? SETTLING_NOISE : TORQUE_NOISE;
   f->covariance[HC_ID_TORQUE][HC_ID_TORQUE] += square(noise * params->max_thrust);
+  f->covariance[HC_ID_BIAS][HC_ID_BIAS] += square(BIAS_DRIFT * params->max_thrust);
 
   integrate_rate(f, half_step);
 }

@@ -30,11 +30,12 @@ class Trim(NamedTuple):
 
 
 def _least_peak(
-    rows: Array, target: Array, health: Health, turn_cost: Array
+    rows: Array, target: Array, health: Health, turn_cost: Array, spare_below: float = 0.0
 ) -> tuple[Array, float] | None:
     """Solve rows x = target for x = (changes of angle, thrusts as shares of full thrust).
 
-    Returns x and the peak share, which is minimised. The equations are soft.
+    Returns x and the peak share, which is minimised. The equations are soft. No share is less
+    than what the peak lacks of `spare_below`.
     """
     limits = np.array([module if keeps_hinge(module) else (0.0,) * 4 for module in health]).ravel()
     rows = np.vstack([rows, np.hstack([np.zeros((MODULES, MODULES)), HINGE_IMBALANCE])])
@@ -43,10 +44,12 @@ def _least_peak(
     hessian = np.diag([*turn_cost, *[_EVENNESS] * 16, _EVENNESS])
     hessian[:20, :20] += _SLACK_COST * rows.T @ rows
     gradient = np.append(-_SLACK_COST * target @ rows, 1.0)
-    below_peak = np.hstack([np.zeros((16, MODULES)), np.eye(16), -np.ones((16, 1))])
+    no_angles, peak = np.zeros((16, MODULES)), np.ones((16, 1))
+    limits_on_shares = np.block([[no_angles, np.eye(16), -peak], [no_angles, -np.eye(16), -peak]])
+    bounds = np.repeat([0.0, -spare_below], 16)
     lower = np.array([-0.3] * MODULES + [0.0] * 17)
     upper = np.array([0.3] * MODULES + [100.0] * 17)
-    problem = Problem(hessian, gradient, below_peak, np.zeros(16), lb=lower, ub=upper)
+    problem = Problem(hessian, gradient, limits_on_shares, bounds, lb=lower, ub=upper)
     solution = solve_qp(problem, "daqp")
     if solution is None:
         return None
@@ -83,17 +86,18 @@ def trim_for(platform: Platform, health: Health, wrench: Wrench) -> Trim:
 
 
 @lru_cache(maxsize=256)
-def level_trim(platform: Platform, health: Health) -> Trim:
+def level_trim(platform: Platform, health: Health, spare_below: float = 0.0) -> Trim:
     """The trim of a level hover, in one QP: quick enough for the tick in which a propeller fails.
 
-    Yaw is left out, since a hinge angle of a degree or two balances it.
+    Yaw is left out, since a hinge angle of a degree or two balances it. Whatever the peak share
+    lacks of `spare_below` is spent on keeping every propeller at that much or more.
     """
     full, level = platform.motor.max_thrust, np.zeros(MODULES)
     lift, roll, pitch = PropellerModel(platform).by_thrust(level)[2:5]
     arm = platform.frame.arm_length
     rows = np.hstack([np.zeros((3, MODULES)), [lift, roll / arm, pitch / arm]])
     target = np.array([platform.weight / full, 0.0, 0.0])
-    result = _least_peak(rows, target, health, np.ones(MODULES))
+    result = _least_peak(rows, target, health, np.ones(MODULES), spare_below)
     if result is None:
         return Trim(math.inf, np.zeros(16), level)
     step, peak = result

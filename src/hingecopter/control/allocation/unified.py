@@ -27,11 +27,13 @@ _TURN_COST = 0.03**2  # on a change of force by a hinge
 _FIGHT_COST = 0.01  # on modules that push sideways against each other
 _FIGHT = np.array([1.0, -1.0, 1.0, -1.0])
 _LEAST_THRUST = 0.02  # N; at zero a module would switch off and let go of its hinge
+# A propeller at rest could fail unseen. Where the busiest needs less than this, all keep turning.
+_SPARE_BELOW = 0.9
 _HOVER_LIMIT = 0.92  # of full thrust: past it too little is left to steer with
 
 
 class Unified:
-    """Plans a damaged module's side torques instead of correcting them, on any number of modules."""
+    """Plans the side torques of any number of damaged modules, instead of correcting them."""
 
     def __init__(self, platform: Platform, settings: gains.Allocation) -> None:
         self._platform = platform
@@ -58,7 +60,7 @@ class Unified:
         self._upper[4:] = usable * motor.max_thrust * effectiveness
         self.thrust_limits = tuple(usable * c for c in module_capacities(self._platform, health))
         self._fallback.set_health(health)
-        trim = level_trim(self._platform, health)
+        trim = level_trim(self._platform, health, _SPARE_BELOW)
         self._trim[4:] = trim.thrusts / self._platform.weight
         return trim.share <= min(_HOVER_LIMIT, usable)
 
