@@ -40,6 +40,7 @@ from hingecopter.nodes.process import Process, settle_memory
 from hingecopter.nodes.simulator import SimulatorNode
 from hingecopter.nodes.supervisor import end_processes, private_domain, start_node
 from hingecopter.recording import topics
+from hingecopter.recording.reader import Bag
 
 STYLES = {
     "events": "empty nodes, EventsExecutor",
@@ -178,7 +179,9 @@ def measure(periods, stack):
             latencies[style].append(empty)
         elif start > give_up:
             sys.exit("the vehicle did not take off: the computer is too busy")
-    return latencies
+    ticks = (topics.CONTROL_TICK, topics.COMPENSATION_TICK)
+    tables = Bag(folder / "flight").read({topic.name: ["compute_time"] for topic in ticks})
+    return latencies, [np.median(table["compute_time"][-periods:]) for table in tables.values()]
 
 
 def main():
@@ -187,8 +190,11 @@ def main():
     periods = max(parser.parse_args().seconds, 3) * 100
     load = os.getloadavg()[0]
     with ExitStack() as stack:
-        latencies = measure(periods, stack)
+        latencies, (control, compensation) = measure(periods, stack)
     print(f"\nload average before the run: {load:.1f}")
+    print(
+        f"in the library: {control * 1e3:.2f} ms control, {compensation * 1e3:.2f} ms compensation"
+    )
     print(f"{'chain':<48}{'median ms':>10}{'p99 ms':>8}{'over 10 ms':>12}{'ours / this':>13}")
     ours = np.median(np.nan_to_num(latencies["hingecopter"], nan=PERIOD))
     for key, name in {"hingecopter": "hingecopter", **STYLES}.items():

@@ -8,6 +8,7 @@ from rclpy.exceptions import InvalidParameterTypeException
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
 from hingecopter.errors import InputError
@@ -42,6 +43,8 @@ def relative(name: str) -> str:
 class GraphNode(Node):
     """A node of a `Process`. The first one decides, by `use_sim_time`, which clock they share."""
 
+    needs_clock = True
+
     def __init__(self, process: Process, name: str, **options: Any) -> None:
         super().__init__(name, context=process.context, **options)
         self.process = process
@@ -51,8 +54,10 @@ class GraphNode(Node):
             self.destroy_subscription(subscription)
         if not process.nodes and self.get_parameter("use_sim_time").value:
             self.clock.follow_simulator()
-            clock_qos = quality(BACKLOG)
-            self.create_subscription(Clock, CLOCK_TOPIC, self.on_clock, clock_qos, raw=True)
+            if self.needs_clock:
+                self.create_subscription(
+                    Clock, CLOCK_TOPIC, self.on_clock, quality(BACKLOG), raw=True
+                )
         process.add_node(self)
 
     def on_clock(self, serialized: bytes) -> None:
@@ -87,9 +92,9 @@ class GraphNode(Node):
 
     def listen_raw(
         self, topic: Topic[Any], callback: Callable[[bytes], Any], depth: int = 0
-    ) -> None:
+    ) -> Subscription:
         """Pass a topic's messages to `callback` as they came, serialized."""
-        self.create_subscription(
+        return self.create_subscription(
             message_class(topic), relative(topic.name), callback, qos(topic, depth), raw=True
         )
 

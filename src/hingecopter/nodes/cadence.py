@@ -14,14 +14,15 @@ class Cadence:
     """
 
     def __init__(self) -> None:
-        self._centre: int | None = None
+        self.started = False
+        self._centre = 0
         self._last_pose: int | None = None
         self._gaps: deque[int] = deque(maxlen=5)
         self._interval = PERIOD  # between poses; a median, so that an outage does not count
 
     def start(self, now: int) -> None:
         """Centre the first slot on `now`."""
-        self._centre = now
+        self.started, self._centre = True, now
 
     def pose_starts_tick(self, now: int) -> bool:
         """Note a pose, and say whether to tick on it."""
@@ -29,7 +30,7 @@ class Cadence:
             self._gaps.append(now - self._last_pose)
             self._interval = sorted(self._gaps)[len(self._gaps) // 2]
         self._last_pose = now
-        if self._centre is None or now < self._centre - _HALF:
+        if now < self._centre - _HALF:
             return False
         if abs(self._interval - PERIOD) < PERIOD // 10:
             # Poses at a slot's edge would fall in and out of it with their jitter.
@@ -37,10 +38,8 @@ class Cadence:
         return True
 
     @property
-    def deadline(self) -> int | None:
+    def deadline(self) -> int:
         """When to tick without a pose. A slot for which none is expected is not drawn out."""
-        if self._centre is None:
-            return None
         end = self._centre + _HALF
         is_slow = self._interval > PERIOD * 11 // 10
         if is_slow and self._last_pose is not None and self._last_pose + self._interval > end:
@@ -49,6 +48,6 @@ class Cadence:
 
     def ticked(self, now: int) -> None:
         """Move on to the next slot. Slots that a stall has missed are not made up for."""
-        if self._centre is None or now - self._centre > _HALF + PERIOD // 4:
+        if now - self._centre > _HALF + PERIOD // 4:
             self._centre = now
         self._centre += PERIOD

@@ -107,11 +107,10 @@ class ControllerNode(GraphNode):
             Configuration.of(self._setup, now / NANOSECONDS, source, self._physics, self._fleet)
         )
 
-    def _poll(self, now: int) -> int | None:
-        deadline = self._cadence.deadline
-        if deadline is None:
+    def _poll(self, now: int) -> int:
+        if not self._cadence.started:
             self._begin(now)
-        elif now >= deadline:
+        elif now >= self._cadence.deadline:
             self._ticks_without_pose += 1
             self._tick(now)
         return self._cadence.deadline
@@ -120,12 +119,13 @@ class ControllerNode(GraphNode):
         if not (self._started and self.clock.admits(pose.time)):
             return
         now = self.clock.now_ns()
-        if self._cadence.deadline is None:
+        if not self._cadence.started:
             self._begin(now)
         self._controller.on_pose(pose)
         self._inputs.note(InputKind.POSE, pose.time, now / NANOSECONDS)
         if self._cadence.pose_starts_tick(now):
             self._tick(now)
+        self.process.poll_by(self._cadence.deadline)
 
     def _on_telemetry(self, telemetry: Telemetry) -> None:
         if self._started and self.clock.admits(telemetry.time):
@@ -181,6 +181,7 @@ class ControllerNode(GraphNode):
         compute_time = time.perf_counter() - began
         self._send_command(command)
         # All else comes after the command, which is what the vehicle waits for.
+        self.process.give_way()
         self._cadence.ticked(now)
         self._send_tick(self._inputs.tick(command, compute_time))
         self._ticks += 1

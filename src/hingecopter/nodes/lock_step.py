@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Callable, Collection
 
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import String
+from std_msgs.msg import Header
 
 from hingecopter.errors import HingecopterError, InputError
 from hingecopter.model.platform import MODULES
 from hingecopter.nodes.base import CLOCK_TOPIC, GraphNode, quality
 from hingecopter.nodes.clock import encode_clock
 from hingecopter.nodes.process import ShutdownRequested
-from hingecopter.nodes.roll_call import PROGRESS_TOPIC, Member, Presence, Roll
+from hingecopter.nodes.roll_call import PROGRESS_TOPIC, Member, Presence, Roll, progress_in
 
 _LONGEST_START = 180.0  # s
 _REMINDER = 15.0  # s between two notes on who is still missing
@@ -33,7 +33,7 @@ class LockStep:
         self.progress: Counter[str] = Counter()
         self._node, self._patience = node, patience
         self._publish_clock = node.create_publisher(Clock, CLOCK_TOPIC, quality(10)).publish
-        node.create_subscription(String, PROGRESS_TOPIC, self._on_progress, quality(100))
+        node.create_subscription(Header, PROGRESS_TOPIC, self._on_progress, quality(100), raw=True)
         self._roll = Roll(node)
         self._dead: set[int] = set()  # process ids
         self._excused: dict[str, int] = {}  # party -> ticks in a row that it has answered since
@@ -95,8 +95,11 @@ class LockStep:
         while parties := pending():
             if self._node.process.stopping:
                 raise ShutdownRequested
-            present = [party for party in parties if self.is_present(party)]
             now = time.monotonic()
+            if not self._excused and now < glanced + _GLANCE:
+                block(_GLANCE / 4)
+                continue
+            present = [party for party in parties if self.is_present(party)]
             bound = [party for party in present if party not in self._excused]
             if not present or (not bound and now > began + _GLANCE):
                 break
@@ -105,7 +108,7 @@ class LockStep:
                 everyone = [*self._roll.members, *(f"module{m}" for m in range(MODULES))]
                 self._excused = dict.fromkeys(everyone, 0)
                 break
-            if now > glanced + _GLANCE:
+            if now >= glanced + _GLANCE:
                 glanced = now
                 self._node.process.spin_once(0)
                 self.look_for_deaths()
@@ -132,9 +135,9 @@ class LockStep:
             member = members.get(party)
         return None if member is None or member.pid in self._dead else member
 
-    def _on_progress(self, message: String) -> None:
-        step, _, time_seen = message.data.partition("@")
-        if time_seen:
-            self.progress[step] = int(time_seen)
+    def _on_progress(self, serialized: bytes) -> None:
+        step, time_seen = progress_in(serialized)
+        if step.startswith("radio"):
+            self.progress[step] = time_seen
         else:
             self.progress[step] += 1

@@ -35,11 +35,9 @@ class MocapNode(GraphNode):
 
             process.on_close(NatNetSource(self._feed, self._send, self.clock.now).close)
         elif settings.source == "pose_stamped":
-            self._follow(PoseStamped, self._feed.on_pose_stamped)
+            self._follow(PoseStamped, self._on_pose_stamped, raw=True)
         elif find_spec("mocap4r2_msgs"):
-            self._follow(
-                interface_class("mocap4r2_msgs/msg/RigidBodies"), self._feed.on_rigid_bodies
-            )
+            self._follow(interface_class("mocap4r2_msgs/msg/RigidBodies"), self._on_rigid_bodies)
         else:
             raise InputError(
                 f"{self.setting('fleet')}: the mocap source rigid_bodies needs the package "
@@ -55,16 +53,24 @@ class MocapNode(GraphNode):
         sensors = scenario_from(self.setting).platform.sensors
         return sensors.mocap_position_noise == sensors.mocap_attitude_noise == 0
 
-    def _follow(self, kind: Any, convert: Callable[[Any, float], Pose | None]) -> None:
-        def on_sample(message: Any) -> None:
-            stamp = message.header.stamp
-            if not self.clock.admits(from_stamp(stamp.sec, stamp.nanosec)):
-                return
-            pose = convert(message, self.clock.now())
-            if pose is not None:
-                self._send(pose)
-            self._report(REJECTED if pose is None else ACCEPTED)
+    def _on_pose_stamped(self, serialized: bytes) -> None:
+        stamp, position, orientation = topics.POSE.decode(serialized)
+        if self.clock.admits(stamp):
+            # Some drivers leave the stamp at zero.
+            self._pass_on(
+                self._feed.on_sample(self.clock.now(), position, orientation, stamp or None)
+            )
 
+    def _on_rigid_bodies(self, message: Any) -> None:
+        if self.clock.admits(from_stamp(message.header.stamp.sec, message.header.stamp.nanosec)):
+            self._pass_on(self._feed.on_rigid_bodies(message, self.clock.now()))
+
+    def _pass_on(self, pose: Pose | None) -> None:
+        if pose is not None:
+            self._send(pose)
+        self._report(REJECTED if pose is None else ACCEPTED)
+
+    def _follow(self, kind: Any, on_sample: Callable[[Any], None], raw: bool = False) -> None:
         topic = self._feed.settings.topic
         if self.resolve_topic_name(topic) == self.resolve_topic_name(topics.POSE.name[1:]):
             raise InputError(
@@ -72,7 +78,7 @@ class MocapNode(GraphNode):
                 "publishes: have the driver use another topic"
             )
         # Best effort matches every driver, whether that is reliable or not.
-        self.create_subscription(kind, topic, on_sample, qos_profile_sensor_data)
+        self.create_subscription(kind, topic, on_sample, qos_profile_sensor_data, raw=raw)
 
     def _diagnosis(self) -> Diagnosis:
         status = self._feed.status(self.clock.now())

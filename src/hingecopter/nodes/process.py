@@ -1,6 +1,7 @@
 """One operating-system process of the graph: its rclpy context, clock and event loop."""
 
 import gc
+import os
 import signal
 import time
 from collections import deque
@@ -18,9 +19,10 @@ from rclpy.signals import SignalHandlerOptions
 
 from hingecopter.nodes.clock import GraphClock
 
-# Runs after every event, and returns when (ns on the graph's clock) it next needs to, or None.
-Poll = Callable[[int], int | None]
+# Gets the time, and returns when it must next be called; both in ns on the graph's clock.
+Poll = Callable[[int], int]
 
+_NEVER = 2**63
 _LONGEST_WAIT = 0.05  # s; a signal is noticed this late at most
 
 
@@ -49,7 +51,7 @@ class Process:
         self._polls: list[Poll] = []
         self._closers: list[Callable[[], object]] = []
         self._handed_over: deque[Callable[[], object]] = deque()
-        self._deadline: int | None = None
+        self._deadline = 0
         self._chores: list[Callable[[], object]] = []
         self._chores_due = 0.0
 
@@ -68,8 +70,13 @@ class Process:
         self._executor.add_node(node)
 
     def add_poll(self, poll: Poll) -> None:
-        """Call `poll(now)` after every event and at its deadline, once the clock runs."""
+        """Call `poll` once the clock runs, and from then on at its deadline at the latest."""
         self._polls.append(poll)
+        self.poll_by(0)
+
+    def poll_by(self, deadline: int) -> None:
+        """Note that a poll's deadline (ns) has come forward."""
+        self._deadline = min(self._deadline, deadline)
 
     def every(self, period: float, action: Callable[[], object]) -> None:
         """Call `action` once in each `period` (s) of the graph's clock."""
@@ -92,6 +99,11 @@ class Process:
         """Call `closer` at the end, while the nodes still exist. The last one added runs first."""
         self._closers.append(closer)
 
+    def give_way(self) -> None:
+        """Let the node that a message has just woken run first, if it waits for this core."""
+        if not self.clock.simulated:  # There nobody is in a hurry, and others would take the core.
+            os.sched_yield()
+
     def hand_over(self, callback: Callable[..., object], *arguments: Any) -> None:
         """From any thread: run a callback on the loop's thread."""
         if not self.stopping:
@@ -101,18 +113,21 @@ class Process:
 
     def spin_once(self, timeout: float = _LONGEST_WAIT) -> None:
         """Handle the next event, waiting for it up to `timeout` (s) or the nearest deadline."""
-        if self._deadline is not None and not self.clock.simulated:
-            timeout = min(timeout, (self._deadline - self.clock.now_ns()) / 1e9)
-        self._executor.spin_once(max(timeout, 0.0))
+        if not self.clock.simulated:
+            timeout = max(min(timeout, (self._deadline - self.clock.now_ns()) / 1e9), 0.0)
+        self._executor.spin_once(timeout)
+        self._attend()
+
+    def catch_up(self) -> None:
+        """Handle all events that have come so far."""
+        self._executor.spin_until_future_complete(self._executor.create_task(_nothing), 1.0)
+        self._attend()
+
+    def _attend(self) -> None:
         while self._handed_over:
             self._handed_over.popleft()()
-        if self.clock.running:
-            now, nearest = self.clock.now_ns(), None
-            for poll in self._polls:
-                deadline = poll(now)
-                if deadline is not None and (nearest is None or deadline < nearest):
-                    nearest = deadline
-            self._deadline = nearest
+        if self.clock.running and (now := self.clock.now_ns()) >= self._deadline:
+            self._deadline = min([poll(now) for poll in self._polls], default=_NEVER)
         if (wall := time.monotonic()) >= self._chores_due:
             self._chores_due = wall + _LONGEST_WAIT
             for chore in self._chores:
@@ -134,6 +149,18 @@ class Process:
         settle_memory()
         while not self.stopping:
             self.spin_once()
+
+    def spin_in_batches(self, period: float, after_each: Callable[[], object]) -> None:
+        """The same for a node that nobody waits for. Waking for each message costs more."""
+        settle_memory()
+        keeps_order = not isinstance(self._executor, SingleThreadedExecutor)
+        while not self.stopping:
+            if keeps_order:
+                time.sleep(period)
+                self.catch_up()
+            else:
+                self.spin_until(lambda: self.stopping, period)
+            after_each()
 
     def close(self) -> None:
         """Release everything."""

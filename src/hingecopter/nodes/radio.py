@@ -1,6 +1,5 @@
 """The bridge nodes, one for each Crazyflie, and the radio node that holds those of one process."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
 from hingecopter.control.signals import Command
@@ -17,7 +16,7 @@ from hingecopter.nodes.graph import REPLAY_NAMESPACE
 from hingecopter.nodes.packet_gate import PacketGate
 from hingecopter.nodes.parameters import fleet_from, setup_from
 from hingecopter.nodes.process import Process
-from hingecopter.nodes.roll_call import Presence, progress_reporter
+from hingecopter.nodes.roll_call import Presence, Reporter, progress_reporter
 from hingecopter.nodes.stop import EmergencyStop
 from hingecopter.recording import topics
 from hingecopter.recording.records import LinkStatistics
@@ -36,7 +35,7 @@ class RadioNode(GraphNode):
             raise InputError(f"radio: {REPLAY_NAMESPACE} is kept for replays, which must not fly")
         setup, fleet = setup_from(self.setting), fleet_from(self.setting)
         modules = _modules(self.setting("modules"), fleet)
-        self._report = progress_reporter(self)
+        self._name, self._report = self.get_name(), progress_reporter(self)
         self._bridges = [BridgeNode(process, setup, fleet, m, self._report) for m in modules]
         EmergencyStop(self, self._stop)
         Presence(self, lambda: [bridge.module for bridge in self._bridges if bridge.connected])
@@ -44,13 +43,14 @@ class RadioNode(GraphNode):
     def on_clock(self, serialized: bytes) -> None:
         """The simulator holds telemetry back until we know the time to stamp it with."""
         super().on_clock(serialized)
-        self._report(f"{self.get_name()}@{stamp_of(serialized)}")
+        self._report(self._name, stamp_of(serialized))
 
     def _stop(self) -> None:
         if not all(bridge.gate.stopping for bridge in self._bridges):
             self.get_logger().warning("emergency stop")
         for bridge in self._bridges:
             bridge.gate.stop(self.clock.now())
+        self.process.poll_by(0)
 
 
 class BridgeNode(GraphNode):
@@ -62,7 +62,7 @@ class BridgeNode(GraphNode):
         setup: FlightSetup,
         fleet: Fleet,
         module: int,
-        report: Callable[[str], None],
+        report: Reporter,
     ) -> None:
         super().__init__(process, f"crazyflie{module}", start_parameter_services=False)
         self.module = module
@@ -73,7 +73,7 @@ class BridgeNode(GraphNode):
         self._send_telemetry = self.sender(topics.TELEMETRY[module])
         self._send_failure = self.sender(topics.FAILURES)
         self._send_statistics = self.sender(topics.LINK[module])
-        self._link = CrazyflieLink(fleet, module, self._on_packet_in_thread, self.clock.now)
+        self._link = CrazyflieLink(fleet, module, self._on_packet, self.clock.now)
         process.on_close(self._link.close)
         self.listen_raw(topics.COMPENSATED, self._on_command)
         process.add_poll(self._poll)
@@ -103,17 +103,16 @@ class BridgeNode(GraphNode):
             self._link.send(self._session.packet_for(command))
             self._sent += 1
 
-    def _on_packet_in_thread(self, packet: bytes) -> None:
-        self.process.hand_over(self._on_packet, packet, self.clock.now())
-
-    def _on_packet(self, packet: bytes, arrival: float) -> None:
+    def _on_packet(self, packet: bytes) -> None:
+        """Runs on cflib's thread, which saves a wake-up. Only the loop's thread uses the gate."""
         try:
-            telemetry, failure = self._session.receive(packet, arrival)
+            telemetry, failure = self._session.receive(packet, self.clock.now())
         except PacketError as error:
             self.get_logger().warning(str(error), throttle_duration_sec=5.0)
         else:
             self._received += 1
-            self.gate.on_telemetry(telemetry)
+            if self.gate.stopping:
+                self.process.hand_over(self.gate.on_telemetry, telemetry)
             self._send_telemetry(telemetry)
             if failure is not None:
                 self._send_failure(failure)

@@ -7,14 +7,18 @@ from pathlib import Path
 from std_srvs.srv import Trigger
 
 from hingecopter.errors import InputError
-from hingecopter.nodes.base import BACKLOG, ERROR, OK, WARN, Diagnosis, GraphNode
+from hingecopter.nodes.base import BACKLOG, ERROR, OK, Diagnosis, GraphNode
+from hingecopter.nodes.clock import stamp_of
 from hingecopter.nodes.process import Process
 from hingecopter.nodes.roll_call import Presence
 from hingecopter.recording import topics
 from hingecopter.recording.output import BAG, prepare_output
+from hingecopter.recording.stamps import NANOSECONDS
 from hingecopter.recording.writer import FLUSH_PERIOD, BagWriter
 
 CLOSE_SERVICE = "recorder/close"
+_BATCH = 0.05  # s
+_HEADER_SIZE = 16  # bytes
 _QUIET = 0.1  # s without a message, after which no more are under way
 _LONGEST_DRAIN = 2.0  # s
 
@@ -34,10 +38,13 @@ class RecorderNode(GraphNode):
         for topic in topics.ALL:
             self.listen_raw(topic, partial(self._write, topic.name), BACKLOG)
         self.create_service(Trigger, CLOSE_SERVICE, self._serve_close)
-        process.add_chore(self._sync)
         process.on_close(self._drain_and_close)
         self.diagnose(self._diagnosis)
         Presence(self)
+
+    def run(self) -> None:
+        """Record until the process is told to stop."""
+        self.process.spin_in_batches(_BATCH, self._sync)
 
     def _write(self, name: str, data: bytes) -> None:
         if self._closed:
@@ -48,7 +55,11 @@ class RecorderNode(GraphNode):
             failures = topics.FAILURES
             self._bag.add_topic(failures.name, failures.type, failures.latched, failures.depth)
             self.get_logger().info(f"recording to {self._directory}")
-        self._bag.write(name, self.clock.now_ns(), data)
+        log_time = self.clock.now_ns()
+        # A message may have waited for its batch, so its own stamp is nearer to its arrival.
+        if len(data) >= _HEADER_SIZE and 0 <= log_time - stamp_of(data) < NANOSECONDS:
+            log_time = stamp_of(data)
+        self._bag.write(name, log_time, data)
         self._messages += 1
 
     def _sync(self) -> None:
@@ -83,4 +94,4 @@ class RecorderNode(GraphNode):
         figures = {"bag": self._directory, "messages": self._messages, "lost": lost}
         if error:
             return ERROR, error, figures
-        return (WARN, "closed", figures) if self._closed else (OK, "recording", figures)
+        return OK, "closed" if self._closed else "recording", figures

@@ -9,16 +9,18 @@ import os
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from std_msgs.msg import String
+from std_msgs.msg import Header, String
 
 from hingecopter.nodes.base import GraphNode, quality
+from hingecopter.nodes.clock import encode_clock, stamp_of
 
 ROLL_CALL_TOPIC = "_roll_call"  # ROS tools hide names that start with an underscore
 PROGRESS_TOPIC = "_progress"
-_SETTLING = 30.0  # s after which nobody waits for matches any more
+_SETTLING = 1.0  # s without a change, after which an entry is checked only this often
 
 
 class Member(NamedTuple):
@@ -47,7 +49,7 @@ class Presence:
         self._node, self._links = node, links
         self._posted: Member | None = None
         self._publisher = node.create_publisher(String, ROLL_CALL_TOPIC, quality(1, latched=True))
-        self._settled_at = time.monotonic() + _SETTLING
+        self._changed_at = self._checked_at = 0.0
         node.process.add_chore(self._refresh)
         self.post()
 
@@ -62,14 +64,15 @@ class Presence:
             [(p.topic_name, p.get_subscription_count()) for n in nodes for p in n.publishers],
             [(s.topic_name, s.get_publisher_count()) for n in nodes for s in n.subscriptions],
         )
+        self._checked_at = time.monotonic()
         if member != self._posted:
-            self._posted = member
+            self._posted, self._changed_at = member, self._checked_at
             self._publisher.publish(String(data=json.dumps(member._asdict())))
 
     def _refresh(self) -> None:
-        clock = self._node.clock
-        is_starting = not clock.running if clock.simulated else time.monotonic() < self._settled_at
-        if is_starting or (self._posted is not None and self._posted.links != self._links()):
+        if not self._changed_at + _SETTLING < time.monotonic() < self._checked_at + _SETTLING or (
+            self._posted is not None and self._posted.links != self._links()
+        ):
             self.post()
 
 
@@ -120,9 +123,25 @@ def _of_note(entries: list[tuple[str, int]]) -> list[tuple[str, int]]:
     return [entry for entry in entries if not entry[0].endswith(ROLL_CALL_TOPIC)]
 
 
-def progress_reporter(node: GraphNode) -> Callable[[str], None]:
-    """A function by which a node tells the simulator of a finished step. In flight it is idle."""
+class Reporter(Protocol):
+    """Tells the simulator of a finished step, or of the time (ns) that a process now knows."""
+
+    def __call__(self, step: str, time: int = 0) -> None: ...
+
+
+def progress_reporter(node: GraphNode) -> Reporter:
+    """A node's reporter. In flight it does nothing."""
     if not node.clock.simulated:
-        return lambda step: None
-    publish = node.create_publisher(String, PROGRESS_TOPIC, quality(100)).publish
-    return lambda step: publish(String(data=step))
+        return lambda step, time=0: None
+    publish = node.create_publisher(Header, PROGRESS_TOPIC, quality(100)).publish
+    return lambda step, time=0: publish(encode_clock(time) + _serialized_text(step))
+
+
+def progress_in(serialized: bytes) -> tuple[str, int]:
+    """The step and the time of a report."""
+    return serialized[16:].partition(b"\0")[0].decode(), stamp_of(serialized)
+
+
+@cache
+def _serialized_text(text: str) -> bytes:
+    return (len(text) + 1).to_bytes(4, "little") + text.encode() + b"\0"

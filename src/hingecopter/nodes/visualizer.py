@@ -1,10 +1,12 @@
 """The visualizer node: robot description, TF, joint states, and markers for RViz."""
 
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped, TransformStamped
+from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
@@ -25,10 +27,13 @@ from hingecopter.recording import topics
 from hingecopter.recording.ros import interface_class
 from hingecopter.recording.signal_values import WORLD_FRAME
 from hingecopter.recording.stamps import to_stamp
+from hingecopter.recording.topics import Topic
 
 
 class VisualizerNode(GraphNode):
-    """Shows the controller's estimate and what the modules report. Only the watched is drawn."""
+    """Shows the controller's estimate and what the modules report. Unwatched, it does nothing."""
+
+    needs_clock = False  # It goes by the stamps of the controller.
 
     def __init__(self, process: Process) -> None:
         super().__init__(process, "visualizer")
@@ -37,8 +42,9 @@ class VisualizerNode(GraphNode):
         rate = self.setting("rate")
         if not 0 < rate <= 100:
             raise InputError(f"visualizer: rate is {rate}, but must be above 0 and at most 100")
-        self._status = b""
-        self._telemetry = [b""] * MODULES
+        self._period = 1 / rate
+        self._inputs: list[Subscription] = []
+        self._newest: dict[Topic[Any], bytes] = {}
 
         latched = quality(1, latched=True)
         description = self.create_publisher(String, "robot_description", latched)
@@ -52,27 +58,33 @@ class VisualizerNode(GraphNode):
             self._tf = self.create_publisher(self._tf_message, "/tf", quality(100))
             static = self.create_publisher(self._tf_message, "/tf_static", latched)
             static.publish(self._tf_message(transforms=self._fixed_transforms()))
-
-        self.listen_raw(topics.STATUS, lambda data: setattr(self, "_status", data))
-        for module, topic in enumerate(topics.TELEMETRY):
-            self.listen_raw(topic, self._keeper(module))
-        process.every(1 / rate, self._draw)
         Presence(self)
 
-    def _keeper(self, module: int) -> Any:
-        return lambda data: self._telemetry.__setitem__(module, data)
+    def run(self) -> None:
+        """Draw until the process is told to stop."""
+        self.process.spin_in_batches(self._period, self._draw)
+
+    def _listen(self, wanted: bool) -> None:
+        if wanted and not self._inputs:
+            self._inputs = [
+                self.listen_raw(topic, partial(self._newest.__setitem__, topic), depth=1)
+                for topic in (topics.STATUS, *topics.TELEMETRY)
+            ]
+        while self._inputs and not wanted:
+            self.destroy_subscription(self._inputs.pop())
 
     def _draw(self) -> None:
         outputs = (self._joints, self._markers, self._reference, self._tf)
         watched = [output for output in outputs if output and output.get_subscription_count()]
-        if not (self._status and watched):
+        self._listen(bool(watched))
+        if topics.STATUS not in self._newest:
             return
-        status = topics.STATUS.decode(self._status)
-        modules = [topics.TELEMETRY[0].decode(data) for data in self._telemetry if data]
+        status = topics.STATUS.decode(self._newest.pop(topics.STATUS))
+        modules = [topic.decode(data) for topic, data in self._newest.items()]
         angles = [0.0] * MODULES
         for telemetry in modules:
             angles[telemetry.module] = telemetry.hinge_angle
-        seconds, nanoseconds = to_stamp(self.clock.now())
+        seconds, nanoseconds = to_stamp(status.time)
         stamp = Time(sec=seconds, nanosec=nanoseconds)
 
         if self._joints in watched:
@@ -85,7 +97,7 @@ class VisualizerNode(GraphNode):
         if self._markers in watched:
             self._markers.publish(self._marker_array(status, modules))
         if self._reference in watched:
-            pose = Pose(self.clock.now(), status.reference.position, status.reference.orientation)
+            pose = Pose(status.time, status.reference.position, status.reference.orientation)
             self._reference.publish(topics.POSE.encode(pose))
 
     def _marker_array(self, status: ControlStatus, modules: list[Telemetry]) -> MarkerArray:
