@@ -34,7 +34,7 @@ def test_a_live_graph_is_out_of_reach_of_replays_and_second_graphs(graph, tmp_pa
     from hingecopter.recording.ros import message_class
 
     fleet = str(write_simulated_fleet(tmp_path))
-    vehicle = {"scenario": "hover", "mission": False, "lock_step": False, "fleet": fleet}
+    vehicle = {"scenario": "hover", "lock_step": False, "fleet": fleet}
     nodes = flight_graph(fleet=fleet)
     graph.watch(topics.COMPENSATED, topics.TELEMETRY[0], topics.FAILURES)
     graph.start([NodeProcess("simulator", vehicle, "simulator"), *nodes])

@@ -13,6 +13,7 @@ from hingecopter.model.files import dump_yaml
 from hingecopter.model.platform import MODULES
 from hingecopter.nodes.parameters import (
     PARAMETERS,
+    SETUP,
     changed_setup,
     fleet_from,
     scenario_from,
@@ -28,7 +29,6 @@ SIMULATED_FLEET = "fleet.yaml"
 # A node that ends with one of these never came into service, so the graph is not worth running.
 EXIT_BAD_INPUT, EXIT_NOT_STARTED = 2, 3
 
-_SETUP = ("platform", "gains", "safety", "controller")
 _SCENARIO = ("scenario", "controller", "seed", "mission")
 
 
@@ -69,7 +69,7 @@ def flight_graph(**given: Value) -> list[NodeProcess]:
     fleet_from(settings.get)
     if out := settings.get("out"):
         prepare_output(Path(str(out)))
-    return _host_nodes(settings, settings.pick(*_SETUP), {})
+    return _host_nodes(settings, settings.pick(*SETUP), {})
 
 
 def sil_graph(**given: Value) -> list[NodeProcess]:

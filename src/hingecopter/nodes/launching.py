@@ -23,7 +23,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from hingecopter.errors import InputError
 from hingecopter.nodes import graph
 from hingecopter.nodes.graph import NodeProcess, Value
-from hingecopter.nodes.parameters import PARAMETERS
+from hingecopter.nodes.parameters import PARAMETERS, SETUP
 from hingecopter.resources import config_dir
 from hingecopter.rosenv import node_environment, require_ros
 
@@ -33,7 +33,7 @@ _OUT = "Folder for what the flight leaves. Empty for a new one under ./flights."
 
 def flight_description() -> LaunchDescription:
     """Fly the vehicle."""
-    names = ("fleet", "platform", "gains", "safety", "controller")
+    names = ("fleet", *SETUP)
 
     def nodes(context: LaunchContext) -> list[NodeProcess]:
         out = _output(context, "flight") if _flag(context, "record") else ""

@@ -11,6 +11,8 @@ from hingecopter.model.setup import FlightSetup
 
 Settings = Callable[[str], Any]  # a parameter's value by its name
 
+SETUP = ("platform", "gains", "safety", "controller", "detection")  # of a real flight
+
 
 class Parameter(NamedTuple):
     """A parameter. All are read once, at start-up."""
@@ -26,16 +28,19 @@ PARAMETERS = {
     "controller": Parameter(
         "", "fd, nl, nullspace, ftc or unified. Empty for the scenario's, or else the default."
     ),
+    "detection": Parameter(
+        "onboard", "onboard: modules look for failures. announced: only injected ones are known."
+    ),
     "fleet": Parameter("", "Fleet file with radios and mocap, or a shipped name."),
     "scenario": Parameter(
-        "", "Scenario file, or a shipped name. It takes the place of platform, gains and safety."
+        "", "Scenario file, or a shipped name. It overrules platform, gains, safety and detection."
     ),
     "seed": Parameter(-1, "Seed of the simulated noise. -1 for the scenario's."),
     "plant": Parameter("mujoco", "Physics engine: mujoco, gazebo or gazebo-gui."),
     "mission": Parameter(True, "Fly the scenario. If false, wait on the floor for service calls."),
     "speed": Parameter(1.0, "The most simulated seconds for each real one. 0 for no limit."),
     "lock_step": Parameter(
-        True, "Publish /clock and wait for the graph. If false, run in real time like a vehicle."
+        True, "Publish /clock and wait for the graph. If false, run in real time, with no mission."
     ),
     "patience": Parameter(10.0, "Seconds that the simulator waits for a living but silent node."),
     "await_nodes": Parameter("", "Comma-separated nodes that must be connected before the start."),
@@ -55,7 +60,7 @@ def scenario_from(settings: Settings) -> Scenario:
         controller=settings("controller") or None,
         seed=None if seed == -1 else seed,
     )
-    if settings("mission"):
+    if settings("mission") and settings("lock_step"):
         return scenario
     return override(scenario, start="ground", failures=(), outages=())
 
@@ -64,9 +69,7 @@ def setup_from(settings: Settings) -> FlightSetup:
     """The platform, gains, controller and limits that the parameters name."""
     if settings("scenario"):
         return scenario_from(settings)
-    return load_setup(
-        settings("platform"), settings("gains"), settings("controller"), settings("safety")
-    )
+    return load_setup(**{name: settings(name) for name in SETUP})
 
 
 def fleet_from(settings: Settings) -> Fleet:

@@ -24,10 +24,12 @@ from hingecopter.control.requests import (
 )
 from hingecopter.errors import InputError
 from hingecopter.model.files import dump_json, load_trajectory, validate
+from hingecopter.model.scenario import Scenario
 from hingecopter.model.setup import FlightSetup
 from hingecopter.model.trajectory import TrajectorySpec, build_trajectory
 from hingecopter.nodes.base import GraphNode, relative
 from hingecopter.recording import topics
+from hingecopter.recording.record_values import trajectory_json
 from hingecopter.recording.ros import interface_class
 
 FLY_SERVICE = "/fly_trajectory"
@@ -63,7 +65,7 @@ def request_message(request: Request) -> Any:
     return message
 
 
-def fly_request(message: Any, setup: FlightSetup | None) -> Fly:
+def fly_request(message: Any, setup: FlightSetup) -> Fly:
     """The request in a FlyTrajectory call, checked against a setup's limits. Raises InputError."""
     given = [name for name in ("waypoints", "file", "yaml_text") if getattr(message, name)]
     if len(given) != 1:
@@ -83,8 +85,15 @@ def fly_request(message: Any, setup: FlightSetup | None) -> Fly:
             for point in message.waypoints
         ]
         source = dump_json(validate(TrajectorySpec, {"waypoints": waypoints}, "the request"))
-    spec = load_trajectory(source, setup)
-    build_trajectory(spec)  # Whatever this has to import is then not imported between two ticks.
+    if isinstance(setup, Scenario) and message == request_message(
+        Fly(setup.trajectory, setup.duration)
+    ):
+        spec = setup.trajectory  # It has passed as a scenario, which may ask for too much.
+    else:
+        spec = load_trajectory(source, setup)
+    # Both keep their result, which the control loop would otherwise have to wait for.
+    build_trajectory(spec)
+    trajectory_json(spec)
     return Fly(spec, message.duration or None)
 
 
@@ -109,7 +118,7 @@ class RequestServices:
             ),
         )
         if node.clock.simulated:
-            answer = _callback(lambda message: start_in_air(fly_request(message, None)))
+            answer = _callback(lambda message: start_in_air(fly_request(message, setup)))
             node.create_service(service_class(Fly), AIR_START_SERVICE, answer)
         node.process.on_close(_TrajectoryReader(node, setup, handle).close)
 

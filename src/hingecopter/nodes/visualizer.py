@@ -29,6 +29,8 @@ from hingecopter.recording.signal_values import WORLD_FRAME
 from hingecopter.recording.stamps import to_stamp
 from hingecopter.recording.topics import Topic
 
+_SHOWN: tuple[Topic[Any], ...] = (topics.STATUS, *topics.TELEMETRY)
+
 
 class VisualizerNode(GraphNode):
     """Shows the controller's estimate and what the modules report. Unwatched, it does nothing."""
@@ -68,7 +70,7 @@ class VisualizerNode(GraphNode):
         if wanted and not self._inputs:
             self._inputs = [
                 self.listen_raw(topic, partial(self._newest.__setitem__, topic), depth=1)
-                for topic in (topics.STATUS, *topics.TELEMETRY)
+                for topic in _SHOWN
             ]
         while self._inputs and not wanted:
             self.destroy_subscription(self._inputs.pop())

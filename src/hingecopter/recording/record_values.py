@@ -16,6 +16,7 @@ from hingecopter.control.requests import (
     TakeOff,
 )
 from hingecopter.model.files import validate
+from hingecopter.model.memo import remembers_last
 from hingecopter.model.platform import MODULES, PROPELLERS
 from hingecopter.model.rotations import rotate, unrotate
 from hingecopter.model.scenario import Failure
@@ -81,6 +82,12 @@ def reference_from(values: Values) -> records.StreamedReference:
     return records.StreamedReference(time_in(values), reference_at(values, 3))
 
 
+@remembers_last
+def trajectory_json(spec: TrajectorySpec) -> str:
+    """A trajectory as a request's record holds it."""
+    return _to_json(spec.model_dump(mode="json"))
+
+
 def request_values(record: records.HandledRequest) -> Values:
     request = record.request
     kind = _START_IN_AIR if record.in_air else _REQUEST_KINDS.index(type(request))
@@ -89,7 +96,7 @@ def request_values(record: records.HandledRequest) -> Values:
     failure: Values = (0, (), False)
     if isinstance(request, Fly):
         duration = math.nan if request.duration is None else request.duration
-        flight = (duration, _to_json(request.trajectory.model_dump(mode="json")))
+        flight = (duration, trajectory_json(request.trajectory))
     elif isinstance(request, InjectFailure):
         failure = (request.module, request.propellers, request.announce)
     reply = (record.reply.accepted, record.reply.message)

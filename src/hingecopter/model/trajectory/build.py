@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from hingecopter.errors import InputError
 from hingecopter.model.document import Document
+from hingecopter.model.memo import remembers_last
 from hingecopter.model.rotations import ZERO, Vector, add, from_rpy, normalized, scale, to_rpy
 from hingecopter.model.trajectory.polynomial import PolynomialTrajectory
 from hingecopter.model.trajectory.reference import Reference, Trajectory
@@ -18,6 +19,7 @@ _SHORTEST_STEP = 0.005  # s; closer poses of a stream are a burst, not detail
 _PAUSE = 0.25  # s without a pose, after which a stream has stopped
 
 
+@remembers_last
 def build_trajectory(spec: TrajectorySpec) -> Trajectory:
     """The trajectory that a spec describes."""
     trajectory = _as_written(spec)
