@@ -59,10 +59,13 @@ Seconds = Annotated[NonNegative, Field(le=MAX_DURATION)]
 Text = Annotated[str, Field(max_length=200)]
 
 
-class Campaign(Section):
+class _Versioned(Section):
+    version: Literal[1] = 1
+
+
+class Campaign(_Versioned):
     """A scenario, and the choices of which every combination is flown."""
 
-    version: Literal[1] = 1
     name: Text
     scenario: Scenario
     controllers: Choices[ControllerName] = ("nl", "ftc", "unified")
@@ -93,7 +96,9 @@ def load_campaign(name: str | Path) -> Campaign:
     """Read a campaign, by path or shipped name, and every file that it names."""
     path = locate(name, "campaigns")
     document = parse_yaml(read_text(path), str(path))
-    if isinstance(document.data, dict) and document.data.get("version", 1) == 1:
+    if isinstance(document.data, dict):
+        # First, since the names in another version's file may mean something else.
+        check(_Versioned, replace(document, data={"version": document.data.get("version", 1)}))
         data = {"name": path.stem[:200], **document.data}
         if "scenario" in data:
             data["scenario"] = _scenario(document.part("scenario"), path.parent)

@@ -12,6 +12,7 @@ from hingecopter.model.platform import MODULES, PROPELLERS, Platform
 
 BETTER = 0.9  # an error counts as smaller only below this share of the other
 SATURATED = 0.05  # of the ticks, to count as more than noise
+ATTITUDE_HELD = 0.05  # rad, at the peak
 HINGE_HELD = 0.1  # rad RMS
 
 Runs = dict[str, Run]  # of one experiment under one tuning, by label
@@ -24,7 +25,8 @@ class Claim(NamedTuple):
     experiment: str
     text: str
     test: Test
-    explain: Callable[[Runs], str] | None = None  # further evidence, for when it fails
+    explain: Callable[[Runs], str] | None = None  # for a claim that is not about the loops
+    dissected: bool = False  # whether each change to the loops is also tried alone
 
 
 class Verdict(NamedTuple):
@@ -83,9 +85,24 @@ def _saturates(**expected: bool) -> Test:
     return test
 
 
+def _holds_attitude(runs: Runs) -> tuple[bool, str]:
+    run = runs["nullspace"]
+    peak = run.measures.attitude_peak_rad
+    evidence = f"{describe(run)}, at most {wording.angle(peak)} from the attitude"
+    return run.completed and peak < ATTITUDE_HELD, evidence
+
+
 def hinge_held(run: Run) -> bool:
     """Whether it flew on with every hinge near its command."""
     return run.completed and run.hinge_rms_rad < HINGE_HELD
+
+
+def _first_spoils_hinge(runs: Runs) -> tuple[bool, str]:
+    errors = "; ".join(
+        f"{label}: {wording.angle(run.hinge_rms_rad)}" for label, run in runs.items()
+    )
+    holds = hinge_held(runs[f.SECOND]) and not hinge_held(runs[f.FIRST])
+    return holds, f"RMS error of the worst hinge, {errors}"
 
 
 def _one_module(runs: Runs, kept: bool) -> list[Run]:
@@ -142,14 +159,11 @@ def _claims(platform: Platform, case2: Runs | None) -> Iterator[Claim]:
         holds = _tracks_better(case2["ftc"], runs["ftc"])
         return holds, f"case 3: {describe(runs['ftc'])}; case 2: {describe(case2['ftc'])}"
 
-    text = "The mixer that also holds Mx loses the vehicle; the one that gives it up does not."
-    yield Claim("strategies", text, _only_loses(f.FIRST, f.SECOND))
+    text = "The first strategy, which also holds Mx, spoils hinge control; the second does not."
+    yield Claim("strategies", text, _first_spoils_hinge)
     text = "Force decomposition saturates a module; nullspace allocation does not."
     yield Claim("saturation", text, _saturates(fd=True, nullspace=False))
-    yield Claim("saturation", "nullspace holds the attitude better.", _better("nullspace", "fd"))
-    yield Claim(
-        "saturation", "fd goes unstable; nullspace does not.", _only_loses("fd", "nullspace")
-    )
+    yield Claim("saturation", "nullspace reaches the attitude and holds it.", _holds_attitude)
     text = "The damaged module is never asked for more than it has, even by nl."
     yield Claim("case1", text, _saturates(nl=False), hover_alone)
     yield Claim("case1", "Both controllers stay stable.", _complete("nl", "ftc"))
@@ -158,11 +172,13 @@ def _claims(platform: Platform, case2: Runs | None) -> Iterator[Claim]:
     for case in f.CASES:
         if case != "case1":
             yield Claim(case, "ftc stays stable.", _complete("ftc"))
-            yield Claim(case, "nl goes unstable; ftc does not.", _only_loses("nl", "ftc"))
         yield Claim(case, "ftc tracks better than nl.", _better("ftc", "nl"))
         yield Claim(
             case, "The compensation loop improves tracking.", _better("ftc", f.UNCOMPENSATED)
         )
+    for experiment, (loser, other) in f.INSTABILITIES.items():
+        text = f"{loser} goes unstable; {other} does not."
+        yield Claim(experiment, text, _only_loses(loser, other), dissected=True)
     if case2:
         yield Claim("case3", "ftc tracks worse than in case 2.", worse_than_case2, _same_path)
     text = "The hinge stays under control with one dead propeller, or one on each side."
@@ -176,13 +192,12 @@ def _claims(platform: Platform, case2: Runs | None) -> Iterator[Claim]:
 def _why(claim: Claim, shipped: Runs, others: dict[str, tuple[bool, str]]) -> str:
     if claim.explain:
         return claim.explain(shipped)
-    sentences = [
-        f"It {'holds' if holds else 'does not hold'} with {tuning} ({evidence})."
-        for tuning, (holds, evidence) in sorted(others.items(), key=lambda item: not item[1][0])
-    ]
-    if not any(holds for holds, _ in others.values()):
-        sentences.append("These flights do not show the cause.")
-    return " ".join(sentences)
+    holding = [f"{tuning} ({evidence})" for tuning, (holds, evidence) in others.items() if holds]
+    failing = [tuning for tuning, (holds, _) in others.items() if not holds]
+    if not holding:
+        return f"The cause is not found: it fails too with {', or '.join(failing)}."
+    rest = f" It does not with only {', or only '.join(failing)}." if failing else ""
+    return f"It holds with {', and with '.join(holding)}.{rest}"
 
 
 def grouped(runs: dict[f.Key, Run]) -> dict[str, dict[str, Runs]]:
@@ -198,8 +213,9 @@ def judge(runs: dict[f.Key, Run], platform: Platform) -> list[Verdict]:
     groups, verdicts = grouped(runs), []
     for claim in _claims(platform, groups.get("case2", {}).get(f.SHIPPED)):
         if tunings := groups.get(claim.experiment):
-            # A claim with an explanation of its own is not about the loops.
-            tried = [f.SHIPPED] if claim.explain else tunings
+            tried = list(tunings) if claim.dissected else [f.SHIPPED, f.PAPER_LIKE]
+            if claim.explain or f.PAPER_LIKE not in tunings:
+                tried = [f.SHIPPED]
             tests = {tuning: claim.test(tunings[tuning]) for tuning in tried}
             holds_with = {tuning: holds for tuning, (holds, _) in tests.items()}
             reproduced, result = tests.pop(f.SHIPPED)

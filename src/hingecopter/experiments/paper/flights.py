@@ -14,6 +14,7 @@ CASES = ("case1", "case2", "case3")
 EXPERIMENTS = ("strategies", "saturation", *CASES, "combinations")
 
 SHIPPED = "shipped gains"
+PAPER_LIKE = "paper-like loops"
 SLOW_OBSERVER = "a slow observer"
 PID_HINGE = "the paper's PID hinge loop"
 OBSERVER_SLOWDOWN = 4.0
@@ -23,6 +24,13 @@ FIRST, SECOND = "first strategy", "second strategy"
 UNCOMPENSATED = "ftc, compensation off"
 ON_CASE2_PATH = "ftc, on the path of case 2"
 STRONGER = "m3p03, stronger motors"
+# Where the paper has the first controller go unstable, and not the second.
+INSTABILITIES = {
+    "strategies": (FIRST, SECOND),
+    "saturation": ("fd", "nullspace"),
+    "case2": ("nl", "ftc"),
+    "case3": ("nl", "ftc"),
+}
 PAIR_SHARE = 0.75  # of the stronger motors' thrust, for two modules to hover
 
 
@@ -35,18 +43,28 @@ class Key(NamedTuple):
 
 
 def tunings() -> dict[str, Gains]:
-    """Our gains, and two sets that each take away something that the paper does not have."""
+    """Our gains; then with all that the paper lacks taken away, and with each part alone."""
     ours = Gains()
     derived = tuning_for(load_platform("paper"), ours)
     slower = {
         "position_bandwidth": derived.position_observer / OBSERVER_SLOWDOWN,
         "attitude_bandwidth": derived.attitude_observer / OBSERVER_SLOWDOWN,
     }
-    return {
-        SHIPPED: ours,
-        SLOW_OBSERVER: override(ours, estimator=slower),
-        PID_HINGE: override(ours, hinge={"law": "pid", "bandwidth": PID_BANDWIDTH}),
+    changes: dict[str, dict[str, Any]] = {
+        SLOW_OBSERVER: {"estimator": slower},
+        PID_HINGE: {"hinge": {"law": "pid", "bandwidth": PID_BANDWIDTH}},
     }
+    together = {key: value for change in changes.values() for key, value in change.items()}
+    alone = {name: override(ours, **change) for name, change in changes.items()}
+    return {SHIPPED: ours, PAPER_LIKE: override(ours, **together), **alone}
+
+
+def _is_flown(experiment: str, tuning: str, label: str) -> bool:
+    if tuning == SHIPPED:
+        return True
+    if tuning == PAPER_LIKE:
+        return experiment != "combinations" and label not in ("unified", ON_CASE2_PATH)
+    return label in INSTABILITIES.get(experiment, ())
 
 
 def _strategies() -> dict[str, Scenario]:
@@ -111,7 +129,6 @@ def plan(experiments: tuple[str, ...], choice: Choice, seed: int) -> dict[Key, S
         flights = _case(experiment) if experiment in CASES else makers[experiment]()
         for tuning, gains in every_tuning.items():
             for label, scenario in flights.items():
-                aside = experiment == "combinations" or label in ("unified", ON_CASE2_PATH)
-                if tuning == SHIPPED or not aside:
+                if _is_flown(experiment, tuning, label):
                     planned[Key(experiment, tuning, label)] = _tuned(scenario, gains, seed)
     return planned

@@ -60,9 +60,9 @@ def _charts(label: str, run: Run, damaged: int | None) -> list[Chart]:
     angles, modules = ("roll", "pitch", "yaw"), [f"module {m}" for m in range(MODULES)]
     ends = t.time_s[[0, -1]]
     limits = [Line("limit", ends, np.full(2, c), "bad", True) for c in set(run.capacities_n)]
-    position = lines("xyz", t.position_m) + lines("xyz", t.reference_position_m, True)
+    position = lines("xyz", t.position_m) + lines(["reference"] * 3, t.reference_position_m, True)
     attitude = lines(angles, np.degrees(t.rpy_rad))
-    attitude += lines(angles, np.degrees(t.reference_rpy_rad), True)
+    attitude += lines(["reference"] * 3, np.degrees(t.reference_rpy_rad), True)
     thrusts = lines(modules, t.commanded_thrusts_n) + limits
     hinges = lines(modules, np.degrees(t.hinge_errors_rad))
     charts = [
@@ -133,11 +133,11 @@ def _add_method(page: Page, seed: int) -> None:
         f"from {SETTLING:g} s after the failure. Dashed lines are references and limits."
     )
     page.note(
-        "Verdicts come from the shipped gains alone. Our loops have a disturbance observer and a "
-        "state-feedback hinge loop that the paper lacks. To find why a claim fails, the "
-        f"comparisons are flown twice more: with the observer {f.OBSERVER_SLOWDOWN:g} times "
-        f"slower, and with the paper's PID hinge loop at {f.PID_BANDWIDTH:g} rad/s, under the "
-        "slower outer loops that follow from it."
+        "Verdicts come from the shipped gains alone. To find why a claim fails, the comparisons "
+        f"are flown again with {f.PAPER_LIKE}, which give up what ours have and the paper's lack: "
+        f"the disturbance observer is {f.OBSERVER_SLOWDOWN:g} times slower, and the hinge loop is "
+        f"the paper's PID, at {f.PID_BANDWIDTH:g} rad/s and with the slower outer loops that "
+        "follow from it. Each instability is also tried with one of these changes at a time."
     )
 
 
@@ -157,11 +157,13 @@ def write_page(
         [Finding(f"Not reproduced. {TITLES[v.experiment]}: {v.claim}", "warn") for v in failed],
     )
     page.heading("Claims")
-    labels = {True: Cell("reproduced", "good"), False: Cell("not reproduced", "bad")}
-    page.table(
-        ["experiment", "the paper's claim", "verdict", "our result", "why not"],
-        [[TITLES[v.experiment], v.claim, labels[v.reproduced], v.result, v.why] for v in verdicts],
-    )
+    marks = {True: Cell("yes", "good"), False: Cell("no", "bad"), None: Cell("")}
+    rows: list[list[str | Cell]] = [
+        [TITLES[name], claim, marks[reproduced], result, marks[holds.get(f.PAPER_LIKE)], why]
+        for name, claim, reproduced, result, holds, why in verdicts
+    ]
+    header = ["experiment", "the paper's claim", "reproduced", "our result"]
+    page.table([*header, f"with {f.PAPER_LIKE}", "why not"], rows)
     _add_method(page, next(iter(scenarios.values())).seed)
     for experiment, tunings in claims.grouped(runs).items():
         page.heading(TITLES[experiment], _NOTES.get(experiment) or describe_choice(choice))
@@ -170,7 +172,7 @@ def write_page(
             continue
         _add_figures(page, tunings)
         scenario = next(s for key, s in scenarios.items() if key.experiment == experiment)
-        for tuning, flown in tunings.items():
+        for tuning, plots in ((f.SHIPPED, slice(None)), (f.PAPER_LIKE, slice(3))):
             page.note(f"With {tuning}:")
-            _add_plots(page, flown, scenario, slice(None) if tuning == f.SHIPPED else slice(1, 2))
+            _add_plots(page, tunings[tuning], scenario, plots)
     page.write(path)
