@@ -65,4 +65,4 @@ def test_a_report_without_a_failure_is_called_false(tmp_path):
     _, review = flown(tmp_path, {"duration": 0.2}, lambda bag: bag.failure(report))
     assert verdict.headline(review).text == "The flight was completed."
     said = verdict.findings(review)[0].text
-    assert said == "At 0.00 s propeller 1 of module 2 was reported, but had not failed."
+    assert said == "At 0.00 s came a false report of propeller 1 of module 2."

@@ -218,6 +218,17 @@ def test_a_bag_recorded_without_some_topics(review_of, missing):
     assert "nan" not in words(review) + str(verdict.key_figures(review))
 
 
+def test_settings_of_another_version_cost_only_their_own_section(review_of):
+    def altered(configuration):
+        unknown = {"gains": {"new": 1}, "safety": {"new": 1}}
+        return configuration._replace(setup=configuration.setup | unknown)
+
+    review = review_of(during(0, 1, topics.CONFIGURATION, altered), end=0.1)
+    assert review.flight.platform.name == "paper"
+    (warning,) = review.flight.warnings
+    assert "the recorded safety" in warning
+
+
 def test_values_that_are_no_numbers_and_a_stamp_of_another_clock(review_of):
     review = review_of(
         during(2.0, 2.1, STATUS, moved(lambda _: (math.nan, math.inf, 1e300))),

@@ -18,7 +18,9 @@ from hingecopter.analysis.flight import (
     Status,
 )
 from hingecopter.errors import InputError
-from hingecopter.model.setup import FlightSetup, SafetyLimits
+from hingecopter.model.files import validate
+from hingecopter.model.platform import Platform
+from hingecopter.model.setup import SafetyLimits
 from hingecopter.recording import topics
 from hingecopter.recording.output import BAG
 from hingecopter.recording.reader import Bag
@@ -27,6 +29,7 @@ MAX_CLOCK_DISTANCE = 86400.0  # s; a stamp this far from the others is from anot
 MAX_START_DELAY = 10.0  # s
 
 SeriesT = TypeVar("SeriesT")
+SectionT = TypeVar("SectionT", Platform, SafetyLimits)
 EventT = TypeVar("EventT", bound=Any)
 
 # The message fields behind each series of flight.py, in its order, after `time`.
@@ -96,22 +99,25 @@ def load_flight(bag: Bag, name: str) -> Flight:
         moved = [event._replace(time=max(0.0, event.time - origin)) for event in recorded]
         return sorted(moved, key=lambda event: event.time)
 
-    setup: FlightSetup | None = None
+    def section(schema: type[SectionT], key: str) -> SectionT | None:
+        """Only what is plotted is checked, so that no other setting can cost the report."""
+        if configuration is None:
+            return None
+        try:
+            return validate(schema, configuration.setup.get(key), f"the recorded {key}")
+        except InputError as error:
+            warnings.append(str(error))
+            return None
+
     if configuration is None:
         warnings.append("it holds no configuration, so the platform and its limits are unknown")
-    else:
-        try:
-            setup = configuration.flight_setup()
-        except InputError as error:
-            warnings.append(f"the platform and its limits are unknown: {error}")
-
     return Flight(
         name=name,
         origin=origin,
         end=float(stamps.max()) - origin,
         configuration=configuration,
-        platform=setup.platform if setup else None,
-        safety=setup.safety if setup else SafetyLimits(),
+        platform=section(Platform, "platform"),
+        safety=section(SafetyLimits, "safety") or SafetyLimits(),
         mocap=series(Poses, topics.POSE),
         status=series(Status, topics.STATUS),
         commands=series(Commands, topics.COMMAND),

@@ -147,10 +147,7 @@ def _failures(review: Review) -> Iterator[Finding]:
         share = f"to {failure.effectiveness:.0%} thrust"
         verb = "failed" if failure.effectiveness == 0 else f"weakened {share}"
         if is_false_alarm(review, failure):
-            words = f"At {detected:.2f} s {failure.name} was reported, but had not failed."
-            yield Finding(
-                words.replace(" was ", " were ") if failure.propellers[1:] else words, "warn"
-            )
+            yield Finding(f"At {detected:.2f} s came a false report of {failure.name}.", "warn")
             continue
         if happened is None:
             text = f"{capital(failure.name)} {verb}, as reported at {detected:.2f} s"

@@ -75,8 +75,8 @@ class Plot {
       context.fillText(label, surface.left - 7, row);
     }
     surface.clip(context);
+    surface.drawMarks(context, this.chart.labelMarks); // first, so that no mark hides a spike
     for (const line of lines) this.drawLine(context, line, y);
-    surface.drawMarks(context, this.chart.labelMarks);
     this.decimals = clamp(2 - Math.floor(Math.log10((high - low) / 2)), 1, 3);
     this.readValues();
   }
@@ -88,7 +88,9 @@ class Plot {
     const pixels = this.surface.right - this.surface.left;
     const dense = last - first > 4 * pixels;
     context.strokeStyle = context.fillStyle = colour(line.colour);
-    context.lineWidth = line.dashed || last - first > 20 * pixels ? 1 : 1.5;
+    const crowded = last - first > 20 * pixels;
+    context.lineWidth = line.dashed || crowded ? 1 : 1.5;
+    context.globalAlpha = line.dashed && crowded ? 0.3 : 1;
     context.setLineDash(line.dashed ? [4, 5] : []);
     context.beginPath();
     let drawing = false;
