@@ -114,7 +114,7 @@ def test_another_tuning_explains_a_claim_but_does_not_save_it(as_claimed):
     assert not verdict.reproduced
     assert {k for k, holds in verdict.holds_with.items() if not holds} == {f.SHIPPED, f.PID_HINGE}
     assert verdict.why.startswith(f"It holds with {f.PAPER_LIKE}")
-    assert verdict.why.endswith(f"It does not with only {f.PID_HINGE}.")
+    assert verdict.why.endswith(f"It fails with {f.PID_HINGE} alone.")
 
 
 def test_command(tmp_path, capsys):

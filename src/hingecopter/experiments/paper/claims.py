@@ -193,11 +193,13 @@ def _why(claim: Claim, shipped: Runs, others: dict[str, tuple[bool, str]]) -> st
     if claim.explain:
         return claim.explain(shipped)
     holding = [f"{tuning} ({evidence})" for tuning, (holds, evidence) in others.items() if holds]
-    failing = [tuning for tuning, (holds, _) in others.items() if not holds]
-    if not holding:
-        return f"The cause is not found: it fails too with {', or '.join(failing)}."
-    rest = f" It does not with only {', or only '.join(failing)}." if failing else ""
-    return f"It holds with {', and with '.join(holding)}.{rest}"
+    failing = [
+        f"{tuning} ({evidence})" if tuning == f.PAPER_LIKE else f"{tuning} alone"
+        for tuning, (holds, evidence) in others.items()
+        if not holds
+    ]
+    found = f"It holds with {', and with '.join(holding)}." if holding else "No cause was found."
+    return f"{found} It fails with {', and with '.join(failing)}." if failing else found
 
 
 def grouped(runs: dict[f.Key, Run]) -> dict[str, dict[str, Runs]]:

@@ -122,6 +122,16 @@ def _add_combinations(page: Page, runs: Runs) -> None:
     page.table(["dead propellers", "the paper", *(f"module {m}" for m in range(MODULES))], rows)
 
 
+def _most_like_the_paper(experiment: str, tunings: dict[str, Runs]) -> str:
+    """The first tuning after ours that shows the paper's instability, if any does."""
+    if experiment in f.INSTABILITIES:
+        loser, other = f.INSTABILITIES[experiment]
+        for tuning, runs in tunings.items():
+            if tuning != f.SHIPPED and runs[loser].lost and runs[other].completed:
+                return tuning
+    return f.PAPER_LIKE
+
+
 def _add_method(page: Page, seed: int) -> None:
     page.heading("Method")
     page.note(
@@ -172,7 +182,8 @@ def write_page(
             continue
         _add_figures(page, tunings)
         scenario = next(s for key, s in scenarios.items() if key.experiment == experiment)
-        for tuning, plots in ((f.SHIPPED, slice(None)), (f.PAPER_LIKE, slice(3))):
+        second = _most_like_the_paper(experiment, tunings)
+        for tuning, plots in ((f.SHIPPED, slice(None)), (second, slice(3))):
             page.note(f"With {tuning}:")
             _add_plots(page, tunings[tuning], scenario, plots)
     page.write(path)
