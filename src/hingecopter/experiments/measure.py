@@ -4,7 +4,7 @@ import hashlib
 from contextlib import closing
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import hingecopter
 from hingecopter.errors import HingecopterError
@@ -16,6 +16,9 @@ from hingecopter.resources import native_library
 from hingecopter.sim.flight import FlightSink, SimulatedFlight
 from hingecopter.sim.simulator import Simulator
 from hingecopter.sim.summary import Detection, Summary
+
+if TYPE_CHECKING:
+    from hingecopter.recording.flight_recorder import FlightRecorder
 
 OVERTIME = 600.0  # simulated s past a scenario's duration, for take-off and landing
 
@@ -128,7 +131,9 @@ def judge_naming(
     return Naming(name_of(sorted(named)), all_found and not too_early, len(too_early), slowest)
 
 
-def fly_measured(scenario: Scenario, sink: FlightSink | None = None) -> tuple[Summary, Measures]:
+def fly_measured(
+    scenario: Scenario, sink: "FlightSink | FlightRecorder | None" = None
+) -> tuple[Summary, Measures]:
     """Fly as `hingecopter sim` does, watching the mixers from outside."""
     failed_at: dict[tuple[int, int], float] = {}
     with closing(SimulatedFlight(scenario, sink)) as flight:

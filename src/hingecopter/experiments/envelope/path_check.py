@@ -56,7 +56,7 @@ def _instants(scenario: Scenario) -> Array:
     # A leg may be shorter than a step.
     legs = [a.t + share * (b.t - a.t) for a, b in pairwise(spec.waypoints) for share in _HARDEST]
     poses = spec.time_scale * np.array([*legs, *(pose.t for pose in spec.samples)])
-    events = [scenario.duration, *(failure.t for failure in scenario.failures)]
+    events = [failure.t for failure in scenario.failures]
     times = np.unique(np.concatenate([np.linspace(0, end, steps + 1), poses, events]).round(7))
     return np.asarray(times[times <= round(scenario.duration, 7)])
 

@@ -174,6 +174,9 @@ def write_page(
     ]
     header = ["experiment", "the paper's claim", "reproduced", "our result"]
     page.table([*header, f"with {f.PAPER_LIKE}", "why not"], rows)
+    page.note(
+        f"The {f.PAPER_LIKE} are a probe. The paper's own gains are unknown, and may be better."
+    )
     _add_method(page, next(iter(scenarios.values())).seed)
     for experiment, tunings in claims.grouped(runs).items():
         page.heading(TITLES[experiment], _NOTES.get(experiment) or describe_choice(choice))

@@ -79,7 +79,7 @@ class _Tracer(FlightSink):
 
 def trace(scenario: Scenario) -> Run:
     """The job of a worker."""
-    tracer = _Tracer()  # type: ignore[abstract]  # a sink hears only what it overrides
+    tracer = _Tracer()
     _, measures = fly_measured(scenario, tracer)
     traces = Traces(*(np.array(column) for column in zip(*tracer.rows, strict=True)))
     health = np.ones((MODULES, PROPELLERS))
