@@ -49,7 +49,9 @@ setup(
     distclass=BinaryDistribution,
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/hingecopter"]),
-        ("share/hingecopter", ["package.xml"]),
+        # `colcon build --symlink-install` runs this file among links to the files named here, and
+        # would make no `hingecopter` command without pyproject.toml.
+        ("share/hingecopter", ["package.xml", "pyproject.toml"]),
         ("lib/hingecopter", ["resource/ros2_run/hingecopter"]),
         *share("launch"),
         *share("config"),

@@ -37,6 +37,7 @@ CMD ["hingecopter", "--help"]
 
 
 FROM flight AS gazebo
+SHELL ["/bin/bash", "-c"]
 # Gazebo Harmonic. Its Python bindings came with version 0.0.13 of the vendor package.
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends \

@@ -3,8 +3,8 @@
 name: hingecopter
 
 x-common: &common
-  # The mocap system and ROS tools on the host must reach the nodes. Fast DDS uses shared memory
-  # between processes of one computer, so that is shared too.
+  # The mocap system and ROS tools on the host must reach the nodes. Such tools expect shared
+  # memory between processes of one computer, so that is shared too.
   network_mode: host
   ipc: host
   init: true

@@ -1,3 +1,4 @@
+import io
 import os
 import subprocess
 import sys
@@ -57,3 +58,11 @@ def test_blas_has_one_thread_unless_the_user_says_otherwise(given, threads, monk
     monkeypatch.setattr(os, "environ", dict(given))
     use_one_blas_thread()
     assert os.environ["OPENBLAS_NUM_THREADS"] == threads
+
+
+def test_an_ascii_terminal_can_be_told_any_name(monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), encoding="ascii", write_through=True)
+    monkeypatch.setattr(sys, "stdout", terminal)
+    monkeypatch.setattr(setup_ros, "run", lambda args: print("Zürich") or 0)
+    assert main(["setup-ros"]) == 0
+    assert terminal.buffer.getvalue() == b"Z\\xfcrich\n"
