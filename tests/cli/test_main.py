@@ -27,7 +27,7 @@ def test_every_command_has_help(command, capsys):
     assert capsys.readouterr().out.startswith(f"usage: hingecopter {command}")
 
 
-@pytest.mark.parametrize("words", [[], ["fly"], ["setup-ros", "--reb"], ["--", "setup-ros"]])
+@pytest.mark.parametrize("words", [[], ["fly"], ["setup-ros", "--reb"], ["--", "sim"]])
 def test_a_wrong_command_line_has_status_2(words, capsys):
     with pytest.raises(SystemExit) as stop:
         main(words)

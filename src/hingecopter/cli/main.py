@@ -39,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     try:
-        args = build_parser(words[0] if words else None).parse_args(words)
+        command = next((word for word in words if not word.startswith("-")), None)
+        args = build_parser(command).parse_args(words)
         return int(args.run_command(args))
     except InputError as error:
         return _fail(error, EXIT_BAD_INPUT)
