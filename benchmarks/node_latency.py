@@ -31,14 +31,13 @@ from geometry_msgs.msg import PoseStamped
 
 from hingecopter.control.requests import Arm, InjectFailure, TakeOff
 from hingecopter.control.signals import FlightMode, Pose
-from hingecopter.link.fleet import loopback_fleet
-from hingecopter.model.files import dump_yaml
+from hingecopter.nodes.addresses import private_domain
 from hingecopter.nodes.base import quality
 from hingecopter.nodes.client import RequestClient
-from hingecopter.nodes.graph import flight_graph
+from hingecopter.nodes.graph import flight_graph, write_simulated_fleet
 from hingecopter.nodes.process import Process, settle_memory
 from hingecopter.nodes.simulator import SimulatorNode
-from hingecopter.nodes.supervisor import end_processes, private_domain, start_node
+from hingecopter.nodes.supervisor import end_processes, start_node
 from hingecopter.recording import topics
 from hingecopter.recording.reader import Bag
 
@@ -144,10 +143,7 @@ def measure(periods, stack):
     environment = node_environment(domain)
     os.environ.clear()
     os.environ.update(environment)
-    with ExitStack() as probes:
-        ports = [each.getsockname()[1] for each in udp_sockets(probes)]
-    fleet = folder / "fleet.yaml"
-    fleet.write_text(dump_yaml(loopback_fleet(ports)))
+    fleet = write_simulated_fleet(folder)
     parameters = ("scenario:=hover", "mission:=false", f"fleet:={fleet}")
     process = Process(["--ros-args", *(word for each in parameters for word in ("-p", each))])
     stack.callback(process.close)

@@ -6,9 +6,9 @@ import pytest
 
 from hingecopter.errors import InputError
 from hingecopter.link.fleet import load_fleet
+from hingecopter.nodes.addresses import private_domain
 from hingecopter.nodes.graph import NodeProcess, flight_graph, sil_graph
 from hingecopter.nodes.parameters import PARAMETERS
-from hingecopter.nodes.supervisor import private_domain
 
 
 def by_name(nodes):

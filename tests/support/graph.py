@@ -9,7 +9,8 @@ from collections import defaultdict
 from contextlib import ExitStack
 from pathlib import Path
 
-from hingecopter.nodes.supervisor import end_processes, private_domain, start_node
+from hingecopter.nodes.addresses import private_domain
+from hingecopter.nodes.supervisor import end_processes, start_node
 from hingecopter.recording import topics
 from hingecopter.rosenv import node_environment
 
@@ -40,15 +41,15 @@ class Graph(ExitStack):
         self.out = folder / "out"
         self.domain = self.enter_context(private_domain())
         self.environment = node_environment(self.domain)
-        self.process = Process(domain=self.domain)
+        self._children = []
+        self.callback(end_processes, self._children)
+        self.process = Process(domain=self.domain)  # Leaves first: see `Process.close`.
         self.callback(self.process.close)
         self.node = GraphNode(self.process, "test")
         self.roll = Roll(self.node)
         self.client = RequestClient(self.node)
         self.heard = defaultdict(list)
         self.command_line = None
-        self._children = []
-        self.callback(end_processes, self._children)
         self.watch(topics.STATUS)
 
     def watch(self, *watched):

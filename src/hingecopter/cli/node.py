@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         return _work(work, process)
     finally:
         if process is not None:
-            process.close()
+            process.close(or_die=True)
 
 
 def _start(kind: str, process: "Process") -> Callable[[], int | None]:

@@ -53,9 +53,9 @@ def run(args: argparse.Namespace) -> int:
             pilot.watch_keys(lambda text: print(text, flush=True))
             return 0
         reply = pilot.request(request)
+        print(in_words(reply), flush=True)
     finally:
-        process.close()
-    print(in_words(reply))
+        process.close(or_die=True)
     return 0 if reply.accepted else 1
 
 

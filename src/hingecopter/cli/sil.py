@@ -10,9 +10,10 @@ from typing import get_args
 
 from hingecopter.errors import InputError
 from hingecopter.model.setup import ControllerName
+from hingecopter.nodes.addresses import private_domain
 from hingecopter.nodes.graph import sil_graph
 from hingecopter.nodes.parameters import PARAMETERS
-from hingecopter.nodes.supervisor import private_domain, run_graph
+from hingecopter.nodes.supervisor import run_graph
 from hingecopter.recording.output import BAG
 from hingecopter.rosenv import node_environment, require_ros
 from hingecopter.sim.plants import PLANT_NAMES

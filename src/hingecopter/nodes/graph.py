@@ -1,16 +1,14 @@
 """The one description of the node graph, which `hingecopter sil` and the launch files both run."""
 
 import json
-import socket
 import sys
 from collections.abc import Mapping
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from hingecopter.link.fleet import Fleet, loopback_fleet
 from hingecopter.model.files import dump_yaml
-from hingecopter.model.platform import MODULES
+from hingecopter.nodes.addresses import claim_radio_ports
 from hingecopter.nodes.parameters import (
     PARAMETERS,
     SETUP,
@@ -156,12 +154,6 @@ def _radio_processes(fleet: Fleet) -> list[tuple[int, ...]]:
 
 def write_simulated_fleet(out: Path) -> Path:
     """A fleet file whose radios are free UDP ports of this computer."""
-    with ExitStack() as stack:
-        ports = []
-        for _ in range(MODULES):
-            probe = stack.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-            probe.bind(("127.0.0.1", 0))
-            ports.append(probe.getsockname()[1])
     path = out / SIMULATED_FLEET
-    path.write_text(dump_yaml(loopback_fleet(ports)), encoding="utf-8")
+    path.write_text(dump_yaml(loopback_fleet(claim_radio_ports())), encoding="utf-8")
     return path

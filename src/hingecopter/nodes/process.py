@@ -22,6 +22,7 @@ from hingecopter.nodes.clock import GraphClock
 # Gets the time, and returns when it must next be called; both in ns on the graph's clock.
 Poll = Callable[[int], int]
 
+_LONGEST_TEARDOWN = 4  # s
 _NEVER = 2**63
 _LONGEST_WAIT = 0.05  # s; a signal is noticed this late at most
 
@@ -162,17 +163,22 @@ class Process:
                 self.spin_until(lambda: self.stopping, period)
             after_each()
 
-    def close(self) -> None:
-        """Release everything."""
+    def close(self, or_die: bool = False) -> None:
+        """Release everything. With `or_die`, a middleware that hangs in that ends the process."""
         self.stopping = True
         try:
             while self._closers:
                 self._closers.pop()()
         finally:
+            # Fast DDS 2.14 can spin for ever, holding the GIL, if a peer leaves at the same moment.
+            if or_die:
+                signal.alarm(_LONGEST_TEARDOWN)
             self._executor.shutdown()
             for node in self.nodes:
                 node.destroy_node()
             self.context.try_shutdown()
+            if or_die:
+                signal.alarm(0)
 
 
 def settle_memory() -> None:

@@ -2,23 +2,18 @@
 
 import ctypes
 import os
-import random
 import signal
-import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 
-from hingecopter.errors import HingecopterError
 from hingecopter.nodes.graph import EXIT_BAD_INPUT, EXIT_NOT_STARTED, NodeProcess
 
 EXIT_FAILED = 1
 _GRACE = 20.0  # s between SIGTERM and SIGKILL
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _PR_SET_PDEATHSIG = 1
-_PRIVATE_DOMAINS = range(1, 101)  # higher ones use ports that Linux hands out to other programs
 
 
 def run_graph(nodes: Sequence[NodeProcess], environment: Mapping[str, str]) -> int:
@@ -82,30 +77,9 @@ def end_processes(children: Sequence[subprocess.Popen[bytes]]) -> None:
         try:
             child.wait(max(end - time.monotonic(), 0.0))
         except subprocess.TimeoutExpired:
+            print(f"hingecopter: process {child.pid} did not end, and is killed", file=sys.stderr)
             child.kill()
             child.wait()
-
-
-@contextmanager
-def private_domain() -> Iterator[int]:
-    """A ROS domain that no node of this computer is on, and that no other run takes meanwhile."""
-    for domain in random.sample(_PRIVATE_DOMAINS, len(_PRIVATE_DOMAINS)):
-        with socket.socket(socket.AF_UNIX) as claim:
-            try:
-                claim.bind(f"\0hingecopter-domain-{domain}")
-                _check_unused(domain)
-            except OSError:
-                continue
-            yield domain
-            return
-    raise HingecopterError("every ROS domain from 1 to 100 is in use; name one with --domain")
-
-
-def _check_unused(domain: int) -> None:
-    # The ports on which the first participants of a domain listen, by the RTPS standard.
-    for participant in range(8):
-        with socket.socket(type=socket.SOCK_DGRAM) as probe:
-            probe.bind(("127.0.0.1", 7410 + 250 * domain + 2 * participant))
 
 
 def _fate(status: int) -> str:
