@@ -30,7 +30,7 @@ def test_sil_is_the_flight_graph_with_a_simulator(tmp_path):
     sil = by_name(sil_graph(scenario="hover", out=str(tmp_path / "sil")))
     flight = by_name(flight_graph(fleet="one_dongle", out=str(tmp_path / "flight")))
     assert sil.keys() == {"simulator", *flight}
-    assert all(sil[name].program == node.program for name, node in flight.items())
+    assert all(sil[name].kind == node.kind for name, node in flight.items())
     assert [name for name, node in (sil | flight).items() if node.ends_graph] == ["simulator"]
     radios = load_fleet(sil["radio0"].parameters["fleet"]).radios
     assert all(uri.startswith("udp://127.0.0.1:") for uri in radios)

@@ -31,6 +31,11 @@ KINDS = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", choices=KINDS)
+    parser.add_argument(
+        "--shared-memory",
+        action="store_true",
+        help="let Fast DDS use shared memory, which can stall a node; only for simulated time",
+    )
     parser.add_argument("--ros-args", nargs=argparse.REMAINDER, default=[], metavar="...")
 
 
@@ -42,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
             require_ros()
             from hingecopter.nodes.process import Process
 
-            process = Process(["--ros-args", *args.ros_args])
+            process = Process(["--ros-args", *args.ros_args], shared_memory=args.shared_memory)
             process.stop_on_signals()
             work = _start(args.kind, process)
         except Exception as error:

@@ -1,6 +1,7 @@
 """What every node shares: described parameters, the table's topics, and /diagnostics."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -15,6 +16,7 @@ from hingecopter.errors import InputError
 from hingecopter.nodes.clock import stamp_of
 from hingecopter.nodes.parameters import PARAMETERS
 from hingecopter.nodes.process import Process
+from hingecopter.nodes.shared_memory import without_shared_memory
 from hingecopter.recording import topics
 from hingecopter.recording.records import Diagnostic, Diagnostics
 from hingecopter.recording.ros import message_class, qos
@@ -46,7 +48,8 @@ class GraphNode(Node):
     needs_clock = True
 
     def __init__(self, process: Process, name: str, **options: Any) -> None:
-        super().__init__(name, context=process.context, **options)
+        with nullcontext() if process.nodes or process.shared_memory else without_shared_memory():
+            super().__init__(name, context=process.context, **options)
         self.process = process
         self.clock = process.clock
         # rclpy would follow /clock once for each node, and may drop messages of it.

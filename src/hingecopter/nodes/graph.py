@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hingecopter.link.fleet import Fleet, loopback_fleet
@@ -27,6 +27,7 @@ SIMULATED_FLEET = "fleet.yaml"
 # A node that ends with one of these never came into service, so the graph is not worth running.
 EXIT_BAD_INPUT, EXIT_NOT_STARTED = 2, 3
 
+_STALLS_DO_NO_HARM = ("--shared-memory",)
 _SCENARIO = ("scenario", "controller", "seed", "mission")
 
 
@@ -40,11 +41,12 @@ class NodeProcess:
     namespace: str = ""
     remappings: Mapping[str, str] = field(default_factory=dict)
     ends_graph: bool = False  # when it ends, so do the others
+    options: tuple[str, ...] = ()
 
     @property
     def program(self) -> list[str]:
         """The command line without its ROS arguments."""
-        return [sys.executable, "-m", "hingecopter", "node", self.kind]
+        return [sys.executable, "-m", "hingecopter", "node", self.kind, *self.options]
 
     def command(self) -> list[str]:
         """The whole command line."""
@@ -85,7 +87,8 @@ def sil_graph(**given: Value) -> list[NodeProcess]:
         **settings.pick("plant", "speed", "patience", "fleet", "out"),
         "await_nodes": ",".join(node.name for node in hosts),
     }
-    return [NodeProcess("simulator", parameters, "simulator", ends_graph=True), *hosts]
+    simulator = NodeProcess("simulator", parameters, "simulator", ends_graph=True)
+    return [replace(node, options=_STALLS_DO_NO_HARM) for node in (simulator, *hosts)]
 
 
 def replay_graph(**given: Value) -> list[NodeProcess]:
@@ -105,7 +108,15 @@ def replay_graph(**given: Value) -> list[NodeProcess]:
     # These names are absolute, and would otherwise leak into a live graph.
     remappings = {name: REPLAY_NAMESPACE + name for name in ("/clock", "/tf", "/tf_static")}
     return [
-        NodeProcess(kind, parameters, kind, REPLAY_NAMESPACE, remappings, kind == "player")
+        NodeProcess(
+            kind,
+            parameters,
+            kind,
+            REPLAY_NAMESPACE,
+            remappings,
+            kind == "player",
+            _STALLS_DO_NO_HARM,
+        )
         for kind, parameters in kinds.items()
     ]
 

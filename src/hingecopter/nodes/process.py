@@ -37,7 +37,12 @@ class Process:
     Deadlines are polls and not rclpy timers, because they move with every pose and command.
     """
 
-    def __init__(self, ros_arguments: Sequence[str] = (), domain: int | None = None) -> None:
+    def __init__(
+        self,
+        ros_arguments: Sequence[str] = (),
+        domain: int | None = None,
+        shared_memory: bool = True,
+    ) -> None:
         self.context = Context()
         rclpy.init(
             args=list(ros_arguments),
@@ -45,6 +50,7 @@ class Process:
             domain_id=domain,
             signal_handler_options=SignalHandlerOptions.NO,
         )
+        self.shared_memory = shared_memory  # whether DDS may use it
         self.clock = GraphClock()
         self.nodes: list[Node] = []
         self.stopping = False
