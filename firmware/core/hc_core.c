@@ -137,9 +137,9 @@ static void take_setpoint(hc_core_t *core) {
       -hc_navigation_angle_to(&core->navigation, hc_rotate(mount, hc_vec(0.0f, 0.0f, 1.0f)));
   /* A direction in the world stays right while packets are missing and the frame turns. */
   const float angle = setpoint->hinge_angle;
-  core->target = (hc_target_t){hc_rotate(mount, hc_vec(sinf(angle), 0.0f, cosf(angle))),
-                               setpoint->hinge_rate, setpoint->thrust, setpoint->torque_x,
-                               setpoint->torque_z};
+  core->target =
+      (hc_target_t){hc_rotate(mount, hc_vec(sinf(angle), 0.0f, cosf(angle))), setpoint->hinge_rate,
+                    setpoint->thrust, setpoint->torque_x, setpoint->torque_z};
   for (int j = 0; j < HC_PROPELLERS; j++) {
     if (setpoint->announced_mask >> j & 1) {
       hc_core_announce(core, j, 0.0f);
@@ -183,9 +183,9 @@ static void fly(hc_core_t *core, hc_shares_t modelled, float commands[]) {
   const float error = hc_navigation_angle_to(&core->navigation, target->direction) +
                       target->rate * hc_min(core->silence, MAX_EXTRAPOLATION);
   const float rate = core->silence < 2.0f * MAX_EXTRAPOLATION ? target->rate : 0.0f;
-  hc_shares_t demand = hc_motors_lead(
-      &core->motors, params,
-      hc_shares_for(params, target->thrust, target->torque_x, target->torque_z));
+  hc_shares_t demand =
+      hc_motors_lead(&core->motors, params,
+                     hc_shares_for(params, target->thrust, target->torque_x, target->torque_z));
   demand.hinge = hc_hinge_control(&core->hinge, params, error, rate);
   core->saturated =
       hc_mix(params, core->setpoint.mixer, believed_effectiveness(core), demand, commands);

@@ -1,16 +1,16 @@
 #include "hc_descent.h"
 
-#define TRIM_MEMORY 0.2f        /* s */
-#define SINK_BANDWIDTH 3.0f     /* rad/s */
-#define SINK_INTEGRAL 1.5f      /* 1/s^2 */
-#define DRIFT_BANDWIDTH 2.0f    /* rad/s */
+#define TRIM_MEMORY 0.2f         /* s */
+#define SINK_BANDWIDTH 3.0f      /* rad/s */
+#define SINK_INTEGRAL 1.5f       /* 1/s^2 */
+#define DRIFT_BANDWIDTH 2.0f     /* rad/s */
 #define ELEVATION_BANDWIDTH 7.0f /* rad/s */
-#define HEADING_BANDWIDTH 2.5f  /* rad/s */
-#define LEVELLING_TIME 0.8f     /* s */
-#define MAX_SPEED_ERROR 1.0f    /* m/s */
-#define NEAR_FLOOR 0.3f         /* m */
-#define STALL_TIME 0.5f         /* s */
-#define SPARE_TIME 2.0f         /* s */
+#define HEADING_BANDWIDTH 2.5f   /* rad/s */
+#define LEVELLING_TIME 0.8f      /* s */
+#define MAX_SPEED_ERROR 1.0f     /* m/s */
+#define NEAR_FLOOR 0.3f          /* m */
+#define STALL_TIME 0.5f          /* s */
+#define SPARE_TIME 2.0f          /* s */
 
 static hc_vec_t arm_of(const hc_navigation_t *navigation) {
   return hc_rotate(navigation->attitude, hc_vec(0.0f, 1.0f, 0.0f));
@@ -61,9 +61,9 @@ bool hc_descent_step(hc_descent_t *d, const hc_params_t *params, const hc_naviga
                per_turn * (w * w * (arm.z - d->arm.z) + 1.4f * w * arm_rate.z);
   lift = hc_max(lift, 0.03f * mass * HC_GRAVITY); /* never turn over to push down */
   const float h = HEADING_BANDWIDTH;
-  const float sideways = d->sideways -
-                         mass * DRIFT_BANDWIDTH * hc_limit(hc_dot(velocity, side), MAX_SPEED_ERROR) +
-                         per_turn * (h * h * hc_dot(d->arm, side) - h * hc_dot(arm_rate, side));
+  const float sideways =
+      d->sideways - mass * DRIFT_BANDWIDTH * hc_limit(hc_dot(velocity, side), MAX_SPEED_ERROR) +
+      per_turn * (h * h * hc_dot(d->arm, side) - h * hc_dot(arm_rate, side));
 
   /* Thrust lies across the arm, so a tilted module needs more of it for the same lift. */
   const hc_vec_t upward = hc_add(hc_vec(0.0f, 0.0f, 1.0f), arm, -arm.z);

@@ -11,22 +11,26 @@
 #include "hc_identify.h"
 #include "hc_watch.h"
 
+#define HC_SUSPECT_STEPS 20 /* for which a suspicion outweighs the filter */
+
 typedef struct {
   float effectiveness[HC_PROPELLERS]; /* confirmed */
   float working[HC_PROPELLERS];       /* what the mixer uses: the same, or a probe's best guess */
   bool probing;
-  bool suspected[2]; /* front and rear: the side looked weak before the filter could tell */
-  int weak_steps[2]; /* samples in a row for which the filter has found it weak */
+  bool suspected[2];        /* front and rear: the side looked weak before the filter could tell */
+  int weak_steps[2];        /* samples in a row for which the filter has found it weak */
+  unsigned weakened_before; /* bit j: the first half of this probe found propeller j weakened */
+  int restarts;
   int probe_steps;
   int rest_steps; /* before the next probe may start */
   int surprises;  /* samples in a row that the filter did not expect */
   hc_identify_t filter;
   bool watching;
   hc_watch_t torque_watch, lift_watch;
-  float lift_residual; /* m/s^2, smoothed */
-  float slow_lift;     /* m/s^2, the model's, smoothed */
-  float slow_torque;   /* N, the model's, smoothed */
-  float slow_arm_rate; /* rad/s, smoothed */
+  float lift_residual;                              /* m/s^2, smoothed */
+  float slow_lift;                                  /* m/s^2, the model's, smoothed */
+  float slow_torque;                                /* N, the model's, smoothed */
+  float arm_rate, slow_arm_rate;                    /* rad/s, smoothed a little and a lot */
   float commands[HC_GYRO_DELAY + 1][HC_PROPELLERS]; /* N, oldest first */
 } hc_detector_t;
 
@@ -39,13 +43,21 @@ typedef struct {
   float disturbance;    /* N, from the hinge observer */
 } hc_evidence_t;
 
+static inline bool hc_detector_suspects(const hc_detector_t *detector) {
+  return detector->suspected[0] || detector->suspected[1];
+}
+
 void hc_detector_init(hc_detector_t *detector);
 
 /* Lowers a propeller's effectiveness on someone else's word. */
 void hc_detector_announce(hc_detector_t *detector, int propeller, float effectiveness);
 
 /* Once a step, before the mixer. */
-void hc_detector_observe(hc_detector_t *detector, const hc_params_t *params, hc_evidence_t evidence);
+void hc_detector_observe(hc_detector_t *detector, const hc_params_t *params,
+                         hc_evidence_t evidence);
+
+/* Part of observing: whether anything is out of its band. Marks the sides that are far out. */
+bool hc_detector_watch(hc_detector_t *detector, const hc_params_t *params, hc_evidence_t evidence);
 
 /* The lift (N) that the motor model has too much of, while both sides are suspect; else zero. */
 float hc_detector_balanced_loss(const hc_detector_t *detector, const hc_params_t *params);

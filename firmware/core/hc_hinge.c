@@ -11,8 +11,8 @@ void hc_hinge_observe(hc_hinge_t *hinge, const hc_params_t *params, float gyro, 
   hinge->rate += HC_PERIOD * gain * (hinge->past[0] + hinge->disturbance);
   const float surprise = gyro - hinge->rate;
   hinge->rate += HC_PERIOD * 1.6f * w * surprise;
-  hinge->disturbance = hc_limit(hinge->disturbance + HC_PERIOD * w * w * surprise / gain,
-                                2.0f * params->max_thrust);
+  hinge->disturbance =
+      hc_limit(hinge->disturbance + HC_PERIOD * w * w * surprise / gain, 2.0f * params->max_thrust);
   for (int i = 1; i < HC_GYRO_DELAY; i++) {
     hinge->past[i - 1] = hinge->past[i];
   }
@@ -54,7 +54,8 @@ static float pid(hc_hinge_t *hinge, const hc_params_t *params, float error, floa
   hinge->integral =
       hc_limit(hinge->integral + HC_PERIOD * error, gain * params->max_thrust / integral);
   return (derivative * (feed_forward - hinge->rate) + proportional * error +
-          integral * hinge->integral) / gain;
+          integral * hinge->integral) /
+         gain;
 }
 
 float hc_hinge_control(hc_hinge_t *hinge, const hc_params_t *params, float error, float rate) {

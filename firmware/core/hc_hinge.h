@@ -9,10 +9,10 @@
 #define HC_GYRO_DELAY 2
 
 typedef struct {
-  float rate;                 /* rad/s, observed */
-  float disturbance;          /* N: the torque that the motor model does not explain */
-  float past[HC_GYRO_DELAY];  /* N: the model's torque that the gyro has yet to show */
-  float integral;             /* rad s, of the PID */
+  float rate;                /* rad/s, observed */
+  float disturbance;         /* N: the torque that the motor model does not explain */
+  float past[HC_GYRO_DELAY]; /* N: the model's torque that the gyro has yet to show */
+  float integral;            /* rad s, of the PID */
 } hc_hinge_t;
 
 /* rad/s^2 for each N of difference between the sides. */

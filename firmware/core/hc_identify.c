@@ -6,6 +6,7 @@
 #define E HC_ID_EFFECTIVENESS
 
 #define EFFECTIVENESS_PRIOR 0.5f
+#define COMMON_PRIOR 0.25f /* for all four alike: a wrong lag, or a loss of power */
 #define POLE_PRIOR 0.3f
 #define BIAS_PRIOR 0.06f    /* of max_thrust: air and wires pull on a real module */
 #define BIAS_DRIFT 0.015f   /* of max_thrust, each step */
@@ -37,7 +38,10 @@ void hc_identify_start(hc_identify_t *f, const hc_params_t *params, float gyro, 
   f->covariance[HC_ID_POLE][HC_ID_POLE] = square(POLE_PRIOR);
   for (int j = 0; j < HC_PROPELLERS; j++) {
     f->state[E + j] = effectiveness[j];
-    f->covariance[E + j][E + j] = square(EFFECTIVENESS_PRIOR * effectiveness[j]);
+    for (int k = 0; k < HC_PROPELLERS; k++) {
+      const float variance = square(COMMON_PRIOR) + (j == k ? square(EFFECTIVENESS_PRIOR) : 0.0f);
+      f->covariance[E + j][E + k] = variance * effectiveness[j] * effectiveness[k];
+    }
   }
 }
 

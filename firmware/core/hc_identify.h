@@ -22,7 +22,8 @@ typedef struct {
 void hc_identify_start(hc_identify_t *filter, const hc_params_t *params, float gyro, float torque,
                        float bias, const float effectiveness[HC_PROPELLERS]);
 
-/* One gyro sample with the commands (N) that it shows. Returns the squared surprise in variances. */
+/* One gyro sample with the commands (N) that it shows. Returns the squared surprise in variances.
+ */
 float hc_identify_step(hc_identify_t *filter, const hc_params_t *params, float gyro,
                        const float commands[HC_PROPELLERS]);
 

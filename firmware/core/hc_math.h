@@ -52,10 +52,9 @@ static inline hc_vec_t hc_cross(hc_vec_t a, hc_vec_t b) {
 
 /* The rotation b followed by a. */
 static inline hc_quat_t hc_multiply(hc_quat_t a, hc_quat_t b) {
-  return (hc_quat_t){a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
-                     a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x,
-                     a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w,
-                     a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z};
+  return (hc_quat_t){
+      a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y, a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x,
+      a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w, a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z};
 }
 
 static inline hc_quat_t hc_normalize(hc_quat_t q) {

@@ -66,6 +66,10 @@ bool hc_mix(const hc_params_t *params, hc_mixer_t mixer, const float effectivene
 
   if (mixer == HC_MIXER_HOLD_TORQUE_X && dead_count == 1) {
     hold_torque_x(dead, demand, thrusts);
+  } else if (params->plain_clipping > 0.5f) {
+    /* As in the paper: a side at its limit takes the hinge torque with it. */
+    split(0.5f * (demand.thrust - demand.hinge), demand.front_spread, limit, 0, 3, thrusts);
+    split(0.5f * (demand.thrust + demand.hinge), demand.rear_spread, limit, 1, 2, thrusts);
   } else {
     const float front_limit = limit[0] + limit[3], rear_limit = limit[1] + limit[2];
     const float hinge = hc_clip(demand.hinge, -front_limit, rear_limit);

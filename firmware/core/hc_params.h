@@ -29,7 +29,8 @@ typedef struct {
   float descent_speed;     /* m/s */
   float gyro_noise;        /* rad/s, of one sample */
   float idle_thrust;       /* N, the least for a live propeller in flight */
-  float spare[2];
+  float plain_clipping;    /* 0 hinge torque comes before thrust, 1 the paper's sat() */
+  float spare;
 } hc_params_t;
 
 /* Whether every value is finite and within the range for which the core was written. */

@@ -4,7 +4,7 @@ import numpy as np
 
 from hingecopter.control.damage import Damage
 from hingecopter.control.qp import bounded_least_squares
-from hingecopter.control.signals import Command, FailureReport, Order, Telemetry
+from hingecopter.control.signals import Command, FailureReport, ModuleCommand, Order, Telemetry
 from hingecopter.model.geometry import FRONT, REAR, auxiliary_matrix
 from hingecopter.model.health import HEALTHY, WHOLE, Health
 from hingecopter.model.platform import MODULES
@@ -12,6 +12,7 @@ from hingecopter.model.rotations import clip
 from hingecopter.model.setup import FlightSetup
 
 _EFFORT_COST = 0.01**2  # the paper's A against its B, per newton of spread
+_NO_TORQUE = np.zeros(3)
 
 
 class Compensator:
@@ -26,11 +27,13 @@ class Compensator:
         platform = setup.platform
         self._solver = setup.gains.allocation.solver
         self._full_thrust = platform.motor.max_thrust
-        self._usable_thrust = setup.gains.allocation.usable_thrust * self._full_thrust
-        self._idle_thrust = platform.motor.idle_thrust
+        most = setup.gains.allocation.usable_thrust * self._full_thrust
+        least = platform.motor.idle_thrust
+        self._middle, self._half_range = most + least, most - least  # of a whole side's thrust
         self._lever = lever = platform.module.lever
         drag = platform.motor.torque_per_thrust
         self._torques = np.kron(np.eye(MODULES), [[lever, lever], [drag, -drag]])
+        self._torques_per_lever = self._torques / lever
         self._damping = np.full(2 * MODULES, _EFFORT_COST)
         self._damage = Damage()
         self._hinge_torques = [0.0] * MODULES
@@ -53,21 +56,21 @@ class Compensator:
             return command
         lower, upper = self._spread_bounds(command, health)
         angles = [module.hinge_angle for module in command.modules]
-        on_frame = auxiliary_matrix(angles) @ self._torques / self._lever
+        on_frame = auxiliary_matrix(angles).dot(self._torques_per_lever)
         spreads = bounded_least_squares(
-            on_frame, np.zeros(3), self._damping, np.array(lower), np.array(upper), self._solver
+            on_frame, _NO_TORQUE, self._damping, np.array(lower), np.array(upper), self._solver
         )
         if spreads is None:
             self.solved = False
             return command
-        torques = (self._torques @ spreads).tolist()
+        torques = self._torques.dot(spreads).tolist()
         modules = [
-            own._replace(torque_x=torques[2 * index], torque_z=torques[2 * index + 1])
+            ModuleCommand._make((*own[:3], *torques[2 * index : 2 * index + 2], *own[5:]))
             if health[index] == WHOLE
             else own
             for index, own in enumerate(command.modules)
         ]
-        return command._replace(modules=tuple(modules))
+        return Command._make((*command[:-1], tuple(modules)))
 
     def _spread_bounds(self, command: Command, health: Health) -> tuple[list[float], list[float]]:
         """Bounds (N) on the front and rear spread of each module; a damaged one's are pinned."""
@@ -76,15 +79,16 @@ class Compensator:
             command.modules, health, self._hinge_torques, strict=True
         ):
             for (inboard, outboard), sign in ((FRONT, -1), (REAR, 1)):
-                side = max(own.thrust + sign * hinge_torque / self._lever, 0.0) / 2
+                side = (own.thrust + sign * hinge_torque / self._lever) / 2
                 if effectiveness == WHOLE:
-                    room = min(side - 2 * self._idle_thrust, 2 * self._usable_thrust - side)
-                    lower.append(min(-room, 0.0))
-                    upper.append(max(room, 0.0))
+                    room = self._half_range - abs(side - self._middle)
+                    room = room if room > 0 else 0.0
+                    lower.append(-room)
+                    upper.append(room)
                 else:
                     inner = effectiveness[inboard] * self._full_thrust
                     outer = effectiveness[outboard] * self._full_thrust
-                    side = min(side, inner + outer)
+                    side = clip(side, 0.0, inner + outer)
                     forced = clip(0.0, side - 2 * inner, 2 * outer - side)
                     lower.append(forced)
                     upper.append(forced)

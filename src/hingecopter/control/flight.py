@@ -89,7 +89,7 @@ class FlightController:
         self._supervisor.on_reference(time, reference)
 
     def start_in_air(self, now: float, request: Fly) -> None:
-        """Begin at a trajectory's start with the modules flying; only a simulator can set that up."""
+        """Begin at a trajectory's start, with modules that a simulator has set flying."""
         self._supervisor.start_in_air(now, request)
         self._law.start_in_air(self._supervisor.reference(now).orientation)
         self._pushing = True
@@ -198,8 +198,8 @@ class FlightController:
             self._sequence,
             self._supervisor.order(now),
             self._mixer,
-            # Probes cost lift, and a vehicle that is already falling has none to spare.
-            self._detect and self._can_hover,
+            # Probes cost lift, and a pair that cannot hover has none to spare.
+            self._detect and (self._can_hover or not self._law.on_remaining_pair),
             self._compensate and not self._law.on_remaining_pair,
             orientation,
             self._supervisor.height(predicted),

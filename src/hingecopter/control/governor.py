@@ -24,6 +24,7 @@ _MAX_RETREAT = 1.0  # rad/s
 _ADVANCE = 0.4  # rad/s
 _MARGIN = 0.08  # rad kept from the lean at which force last ran short
 _EDGE_CREEP = 0.005  # rad/s at which that lean is tried again
+_EASY_LOAD = 0.9  # below which that lean was plainly not the cause
 _SETTLING = 1.0  # s after a failure or a shortfall, in which another says nothing about the lean
 _STEP = 0.01  # s, for a numerical derivative
 
@@ -52,8 +53,11 @@ class AttitudeGovernor:
         """A shortfall in the next moments will be a failure's doing, and not the lean's."""
         self._time_in_reach = 0.0
 
-    def observe(self, shortfall: float, dt: float) -> None:
-        """Note the force that the last allocation lacked, as a share of the weight."""
+    def observe(self, shortfall: float, load: float, dt: float) -> None:
+        """Note the force that the last allocation lacked, as a share of the weight.
+
+        `load` is the share of its thrust limit that the busiest module was asked for.
+        """
         self._shortfall += min(dt / _SMOOTHING, 1.0) * (min(shortfall, 0.1) - self._shortfall)
         excess = self._shortfall - _TOLERANCE
         if excess > 0:
@@ -64,7 +68,7 @@ class AttitudeGovernor:
             self._time_in_reach = 0.0
         else:
             self._time_in_reach += dt
-            self._edge += _EDGE_CREEP * dt
+            self._edge += (_ADVANCE if load < _EASY_LOAD else _EDGE_CREEP) * dt
             if not self.given_up and self._time_in_reach > _SETTLING:
                 self._edge = math.inf
             room = clip(self._edge - _MARGIN, 0.0, self._max_cap) - self._cap

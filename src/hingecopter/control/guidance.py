@@ -2,8 +2,8 @@
 
 import math
 
+from hingecopter.control.signals import CONTROL_PERIOD
 from hingecopter.model.rotations import (
-    ZERO,
     add,
     angle_between,
     difference,
@@ -109,7 +109,8 @@ class Approach:
     def __init__(self, start: Reference, trajectory: Trajectory, duration: float | None) -> None:
         self._transit = transit(start, trajectory.sample(0.0))
         self._trajectory = trajectory
-        self.lead_time = self._transit.duration
+        # Whole ticks, so that the trajectory is sampled at the times that it names.
+        self.lead_time = CONTROL_PERIOD * math.ceil(self._transit.duration / CONTROL_PERIOD)
         self.duration = trajectory.duration if duration is None else duration
 
     def sample(self, time: float) -> Reference:
@@ -136,8 +137,3 @@ class Streamed:
             orientation=turned(last.orientation, scale(last.angular_velocity, time)),
             velocity=velocity,
         )
-
-
-def hold(reference: Reference) -> Blend:
-    """Stay at a pose."""
-    return Blend(reference._replace(velocity=ZERO, angular_velocity=ZERO), reference, 0.0)

@@ -1,6 +1,7 @@
 """One pass from estimate and reference to thrusts and hinge angles."""
 
 import math
+from operator import truediv
 
 from hingecopter.control.actuators import ActuatorModel
 from hingecopter.control.allocation.base import Allocation, Allocator
@@ -125,6 +126,7 @@ class ControlLaw:
             up = unrotate(state.orientation, _UP)
             allocation = self._allocator.allocate(wrench, up, previous, dt)
             shortfall = math.dist(wrench[:3], allocation.wrench[:3])
-            self._governor.observe(shortfall / self._setup.platform.weight, dt)
+            load = max(map(truediv, allocation.thrusts, self._allocator.thrust_limits))
+            self._governor.observe(shortfall / self._setup.platform.weight, load, dt)
         self.desired_wrench = wrench
         self.actuators.command(allocation, state.angular_velocity, dt)

@@ -9,10 +9,16 @@ For a descent it is off, since its thrust would cost lift, and the frame swings 
 import math
 
 from hingecopter.control.actuators import ActuatorModel
-from hingecopter.control.allocation.base import Allocation, decompose, module_capacities, recompose
+from hingecopter.control.allocation.base import (
+    DESCENT_THRUST,
+    Allocation,
+    decompose,
+    module_capacities,
+    recompose,
+)
 from hingecopter.control.dynamics import RigidBody
 from hingecopter.control.signals import FrameState, Wrench
-from hingecopter.control.tuning import riccati_gain, tuning_for
+from hingecopter.control.tuning import AxisGain, riccati_gain, tuning_for
 from hingecopter.model.geometry import HINGE_AXES, TANGENTS, allocation_matrix
 from hingecopter.model.health import Health
 from hingecopter.model.platform import GRAVITY, MODULES
@@ -31,7 +37,6 @@ from hingecopter.model.setup import FlightSetup
 from hingecopter.model.trajectory import Reference
 
 _HOVER_LIMIT = 0.9  # of the pair's thrust
-_DESCENT_THRUST = 0.995  # hinge torque is then made by lowering one side
 _POSITION_SLOWDOWN = 0.25  # of the tilt bandwidth: the position loop now sits on top of that one
 _MAX_LEAN = 0.25  # rad
 _DESCENT_LEAN = 0.08  # rad; lift matters more than where it lands
@@ -64,14 +69,17 @@ class RemainingPair:
         self.can_hover = (
             _HOVER_LIMIT * pair_lift >= platform.weight and capacities[self._steerer] > 0
         )
-        usable = setup.gains.allocation.usable_thrust if self.can_hover else _DESCENT_THRUST
+        usable = setup.gains.allocation.usable_thrust if self.can_hover else DESCENT_THRUST
         used = {self._first, self._first + 2} if self.can_fly else set()
         if self.can_hover:
             used.add(self._steerer)
         self.thrust_limits = tuple(usable * c * (m in used) for m, c in enumerate(capacities))
         self._push = _SIDEWAYS_THRUST * platform.weight * self.can_hover  # N, along the pair's axis
         if not self.can_hover:
-            self._tilt = self._yaw  # every correction costs lift
+            # Every correction costs lift, but a lean that is left turns into speed over the floor.
+            self._tilt = AxisGain(
+                *(math.sqrt(a * b) for a, b in zip(self._tilt, self._yaw, strict=True))
+            )
 
     def control(
         self,

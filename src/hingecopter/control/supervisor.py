@@ -10,11 +10,12 @@ from hingecopter.control.signals import FlightMode as Mode
 from hingecopter.control.signals import FrameState, ModuleState, Order
 from hingecopter.control.touchdown import TouchdownDetector
 from hingecopter.model.platform import MODULES
-from hingecopter.model.rotations import ZERO, angle_between, levelled, normalized
+from hingecopter.model.rotations import ZERO, angle_between, levelled, normalized, tilt
 from hingecopter.model.setup import FlightSetup
 from hingecopter.model.trajectory import Reference, Trajectory, build_trajectory
 
-_ARMING_TIME = 0.3  # s that Bitcraze's supervisor may take to free the motors
+_IDLE_TIME = 0.1  # s of IDLE first: a module takes ARM only after one, and packets get lost
+_ARMING_TIME = 0.4  # s, with what Bitcraze's supervisor may take to free the motors
 _ARMING_TIMEOUT = 1.5  # s for all modules to confirm
 _ARMED_TIMEOUT = 60.0  # s without a take-off
 _SPOOL_TIME = 1.0  # s, in which the hinges also swing upright
@@ -23,7 +24,7 @@ _STREAM_TIMEOUT = 0.3  # s
 _MAX_STREAM_JUMP = (0.5, 0.8)  # m, rad
 _SPARE_DESCENT_TIME = 2.5  # s, a little more than the modules allow themselves
 _SPARE_LANDING_TIME = 8.0  # s
-_FLOOR_CLEARANCE = 0.03  # m at which a vehicle that cannot hover counts as down
+_FLOOR_CLEARANCE = 0.02  # m at which a vehicle that cannot hover counts as down
 
 _OBEDIENT = (Mode.HOLDING, Mode.TRACKING, Mode.STREAMING)
 _LANDINGS = (Mode.LANDING, Mode.EMERGENCY_LANDING)
@@ -48,9 +49,10 @@ class Supervisor:
         self._limits = setup.safety
         self._monitor = monitor
         self._leg_length = setup.platform.frame.leg_length
+        self._arm_length = setup.platform.frame.arm_length
         self._floor = self._leg_length  # m, z of the frame at rest
         self._situation = Situation(FrameState(ZERO, (0, 0, 0, 1)), 0.0, False, True, False)
-        self._path: Trajectory = guidance.hold(Reference(ZERO))
+        self._path: Trajectory = guidance.brake(Reference(ZERO))
         self._path_start = 0.0
         self._armed_at = -math.inf
         self._spool_start = -math.inf
@@ -83,7 +85,7 @@ class Supervisor:
     def order(self, now: float) -> Order:
         """What the modules are told."""
         if self.mode == Mode.ARMED or (self.mode == Mode.TAKING_OFF and now < self._spool_start):
-            return Order.ARM
+            return Order.IDLE if now - self._armed_at < _IDLE_TIME else Order.ARM
         if self.mode in _CONTROLLED:
             return Order.FLY
         return {Mode.BLIND_DESCENT: Order.DESCEND, Mode.STOPPING: Order.STOP}.get(
@@ -214,7 +216,8 @@ class Supervisor:
             return True
         if not self._monitor.has_pose(now):
             return False
-        if not can_hover and self.height(state) < _FLOOR_CLEARANCE:
+        lowest_module = self.height(state) - self._arm_length * math.sin(tilt(state.orientation))
+        if not can_hover and lowest_module < _FLOOR_CLEARANCE:
             return True
         return self._touchdown.landed(state, self.reference(now), lift_disturbance, dt)
 

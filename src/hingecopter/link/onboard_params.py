@@ -26,8 +26,8 @@ class OnboardParameters(NamedTuple):
     descent_speed: float
     gyro_noise: float
     idle_thrust: float
-    spare_0: float = 0.0
-    spare_1: float = 0.0
+    plain_clipping: float = 0.0
+    spare: float = 0.0
 
 
 def onboard_parameters(setup: FlightSetup, module: int) -> OnboardParameters:
@@ -51,4 +51,5 @@ def onboard_parameters(setup: FlightSetup, module: int) -> OnboardParameters:
         descent_speed=setup.safety.landing_speed,
         gyro_noise=platform.sensors.gyro_noise,
         idle_thrust=platform.motor.idle_thrust,
+        plain_clipping=float(not setup.gains.allocation.hinge_first),
     )

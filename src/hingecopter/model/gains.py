@@ -50,6 +50,7 @@ class Allocation(Section):
     compensation: bool = True  # False takes the compensation loop out of `ftc`
     # The paper's two strategies for one dead propeller: 1 also holds Mx, 2 gives it up.
     mixer_strategy: Literal[1, 2] = 2
+    hinge_first: bool = True  # False clips each propeller, as the paper does, hinge torque and all
 
 
 class Gains(Section):

@@ -16,7 +16,12 @@ Array = NDArray[np.float64]
 
 # Module 0 sits at -y, 1 at -x, 2 at +y, 3 at +x. A module's own +y runs outward along its hinge.
 MOUNT_YAWS = (math.pi, math.pi / 2, 0.0, -math.pi / 2)
-HINGE_AXES: tuple[Vector, ...] = ((0, -1, 0), (-1, 0, 0), (0, 1, 0), (1, 0, 0))
+HINGE_AXES: tuple[Vector, ...] = (
+    (0.0, -1.0, 0.0),
+    (-1.0, 0.0, 0.0),
+    (0.0, 1.0, 0.0),
+    (1.0, 0.0, 0.0),
+)
 # A module's own +x at hinge angle zero: where a positive hinge angle points its thrust.
 TANGENTS: tuple[Vector, ...] = tuple(cross(axis, (0, 0, 1)) for axis in HINGE_AXES)
 
@@ -57,12 +62,11 @@ def allocation_matrix(platform: Platform) -> Array:
 
 def auxiliary_matrix(hinge_angles: Sequence[float]) -> Array:
     """(3, 8): torque on the frame from (Mx, Mz) of each module in turn: J_M^x and J_M^z."""
-    columns = []
-    for (tangent_x, tangent_y, _), angle in zip(TANGENTS, hinge_angles, strict=True):
+    entries: list[float] = []
+    for (x, y, _), angle in zip(TANGENTS, hinge_angles, strict=True):
         sine, cosine = math.sin(angle), math.cos(angle)
-        columns.append((cosine * tangent_x, cosine * tangent_y, -sine))
-        columns.append((sine * tangent_x, sine * tangent_y, cosine))
-    return np.array(columns).T
+        entries += (cosine * x, cosine * y, -sine, sine * x, sine * y, cosine)
+    return np.array(entries).reshape(2 * MODULES, 3).T
 
 
 def propeller_matrices(platform: Platform) -> tuple[Array, Array]:

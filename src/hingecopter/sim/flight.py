@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 from hingecopter.control.compensation import Compensator
 from hingecopter.control.flight import FlightController
@@ -18,8 +18,11 @@ from hingecopter.sim.plant import Plant, Truth
 from hingecopter.sim.simulator import Simulator
 from hingecopter.sim.summary import Summary
 
+if TYPE_CHECKING:
+    from hingecopter.recording.flight_recorder import FlightRecorder
 
-class FlightSink(Protocol):
+
+class FlightSink:
     """Is told everything that happens, in order. A subclass hears only what it overrides."""
 
     def air_start(self, time: float, request: Fly) -> None:
@@ -53,17 +56,16 @@ class FlightSink(Protocol):
         """One of the scenario's failures happened."""
 
 
-class _NoSink(FlightSink):
-    """Hears nothing."""
-
-
 class SimulatedFlight:
     """One flight, to be stepped tick by tick."""
 
     def __init__(
-        self, scenario: Scenario, sink: FlightSink | None = None, plant: Plant | None = None
+        self,
+        scenario: Scenario,
+        sink: "FlightSink | FlightRecorder | None" = None,
+        plant: Plant | None = None,
     ) -> None:
-        self._sink = sink or _NoSink()
+        self._sink = sink or FlightSink()
         self.controller = FlightController(scenario)
         self._compensator = Compensator(scenario)
         self._sessions = [ModuleSession(scenario, module) for module in range(MODULES)]
@@ -120,7 +122,11 @@ class SimulatedFlight:
         self.simulator.close()
 
 
-def fly(scenario: Scenario, sink: FlightSink | None = None, plant: Plant | None = None) -> Summary:
+def fly(
+    scenario: Scenario,
+    sink: "FlightSink | FlightRecorder | None" = None,
+    plant: Plant | None = None,
+) -> Summary:
     """Fly a scenario to its end. The same scenario, with its seed, gives the same flight."""
     with closing(SimulatedFlight(scenario, sink, plant)) as flight:
         while not flight.mission.finished:

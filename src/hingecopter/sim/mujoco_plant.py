@@ -1,4 +1,4 @@
-"""The vehicle as a MuJoCo multibody model. It shares parameters with the controller, no equations."""
+"""The vehicle in MuJoCo. It shares parameters with the controller, and no equations."""
 
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement

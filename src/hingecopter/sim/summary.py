@@ -1,6 +1,7 @@
 """summary.json: how a simulated flight went, judged from the simulator's truth."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -46,21 +47,19 @@ class Summary(NamedTuple):
 
     def describe(self) -> str:
         """A few lines for a terminal."""
+        position = f"{1e3 * self.position_rms_m:.1f} mm RMS, {1e3 * self.position_peak_m:.1f} mm"
+        rms, peak = math.degrees(self.attitude_rms_rad), math.degrees(self.attitude_peak_rad)
         lines = [
             f"{self.outcome}: {self.reason}" if self.reason else self.outcome,
-            f"position {1000 * self.position_rms_m:.1f} mm RMS, {1000 * self.position_peak_m:.1f} mm "
-            f"peak; attitude {57.29578 * self.attitude_rms_rad:.2f} deg RMS, "
-            f"{57.29578 * self.attitude_peak_rad:.2f} deg peak",
+            f"position {position} peak; attitude {rms:.2f} deg RMS, {peak:.2f} deg peak",
         ]
         lines += [
             f"at {t:.2f} s: module {module}, propeller {', '.join(map(str, propellers))} failed"
             for t, module, propellers in self.detections
         ]
-        if self.attitude_given_up_rad > 0.02:
-            lines.append(
-                f"the reference was out of reach: up to {57.29578 * self.attitude_given_up_rad:.0f} "
-                "deg of attitude were given up to keep position"
-            )
+        given_up = math.degrees(self.attitude_given_up_rad)
+        if given_up > 1 and self.outcome == "completed":
+            lines.append(f"the reference was out of reach: up to {given_up:.0f} deg were given up")
         if self.unsolved_ticks:
             lines.append(f"the allocation QP failed in {self.unsolved_ticks} ticks")
         if self.touchdown_speed_m_s is not None:

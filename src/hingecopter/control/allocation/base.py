@@ -20,9 +20,13 @@ NO_TORQUES = (0.0,) * MODULES
 _TILT_PRIORITY = 8.0
 _HEIGHT_PRIORITY = 3.0
 _LATERAL_PRIORITY = 1.0
-_YAW_PRIORITY = 1.0
+_YAW_PRIORITY = 1.7  # with less, a tilted frame buys height with a spin
 
-_LEEWAY = 0.9  # rad
+_LEEWAY = (0.3, 0.9)  # rad: when level, and at most; it grows with the lean
+
+# The usable share of thrust when a hover is out of reach. Hinge torque then comes from lowering a
+# side, and costs lift only while it lasts.
+DESCENT_THRUST = 0.995
 
 # A shortfall above this share of the weight counts as saturation.
 SATURATION_TOLERANCE = 0.003
@@ -59,7 +63,7 @@ def module_capacities(platform: Platform, health: Health) -> tuple[float, ...]:
 
 def decompose(thrusts: Sequence[float], hinge_angles: Sequence[float]) -> list[float]:
     """The paper's F: (T sin a, T cos a) of each module in turn."""
-    forces = []
+    forces: list[float] = []
     for thrust, angle in zip(thrusts, hinge_angles, strict=True):
         forces += (thrust * math.sin(angle), thrust * math.cos(angle))
     return forces
@@ -87,16 +91,22 @@ def angle_steps(
     """
     fx, fy, fz, *_ = wrench
     step = settings.max_hinge_rate * dt
-    stop = settings.max_hinge_angle or math.inf
-    fair_thrust = max(math.hypot(fx, fy, fz) / MODULES, 1e-9)
+    stop = settings.max_hinge_angle
+    most = min(_LEEWAY[0] + math.atan2(math.hypot(fx, fy), fz), _LEEWAY[1])
+    per_thrust = most * MODULES / max(math.hypot(fx, fy, fz), 1e-9)
     lower, upper = [], []
-    for (x, y, _), angle, thrust in zip(
-        TANGENTS, previous.hinge_angles, previous.thrusts, strict=True
-    ):
+    for module, (x, y, _) in enumerate(TANGENTS):
+        angle = previous.hinge_angles[module]
         to_natural = wrap(math.atan2(2 * (x * fx + y * fy), fz) - angle)
-        leeway = _LEEWAY * min(thrust / fair_thrust, 1.0)
-        lower.append(clip(clip(to_natural - leeway, -stop - angle, stop - angle), -step, step))
-        upper.append(clip(clip(to_natural + leeway, -stop - angle, stop - angle), -step, step))
+        leeway = clip(per_thrust * previous.thrusts[module], 0.0, most)
+        low, high = to_natural - leeway, to_natural + leeway
+        if stop is not None:
+            low, high = (
+                clip(low, -stop - angle, stop - angle),
+                clip(high, -stop - angle, stop - angle),
+            )
+        lower.append(clip(low, -step, step))
+        upper.append(clip(high, -step, step))
     return lower, upper
 
 
@@ -113,12 +123,14 @@ class Priorities:
         """(6, 6), valid until the next call. Height is along `up`, however the frame is tilted."""
         extra, base = _HEIGHT_PRIORITY - _LATERAL_PRIORITY, _LATERAL_PRIORITY
         x, y, z = up
-        self._matrix[:3, :3] = (
-            (base + extra * x * x, extra * x * y, extra * x * z),
-            (extra * x * y, base + extra * y * y, extra * y * z),
-            (extra * x * z, extra * y * z, base + extra * z * z),
-        )
-        return self._matrix
+        matrix = self._matrix
+        matrix[0, 0] = base + extra * x * x
+        matrix[1, 1] = base + extra * y * y
+        matrix[2, 2] = base + extra * z * z
+        matrix[0, 1] = matrix[1, 0] = extra * x * y
+        matrix[0, 2] = matrix[2, 0] = extra * x * z
+        matrix[1, 2] = matrix[2, 1] = extra * y * z
+        return matrix
 
     def falls_short(self, error: Sequence[float]) -> bool:
         """Whether a wrench error is more than rounding and regularisation."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hingecopter.control.allocation.base import (
+    DESCENT_THRUST,
     Allocation,
     Priorities,
     angle_steps,
@@ -15,7 +16,7 @@ from hingecopter.control.allocation.base import (
 from hingecopter.control.qp import bounded_least_squares
 from hingecopter.control.signals import Wrench
 from hingecopter.model import gains
-from hingecopter.model.geometry import allocation_matrix
+from hingecopter.model.geometry import Array, allocation_matrix
 from hingecopter.model.health import HEALTHY, Health
 from hingecopter.model.platform import MODULES, Platform
 from hingecopter.model.rotations import Vector, clip
@@ -43,72 +44,84 @@ class Nullspace:
         self._basis = np.linalg.svd(self._matrix)[2][6:]  # (2, 8): the rows span the nullspace
         self._full_thrust = module_capacities(platform, HEALTHY)[0]
         self._rows = np.zeros((8, 8))  # on F: the weighted wrench, then the balance
+        self._target, self._jacobian = np.zeros(8), np.zeros((8, 8))
+        self._damping = np.full(8, _STEP_COST)
+        self._least_thrust = _LEAST_THRUST * self._full_thrust
         self.set_health(HEALTHY)
 
     def set_health(self, health: Health) -> bool:
         """Lower the thrust limits of damaged modules. Returns whether they still allow hover."""
         capacities = module_capacities(self._platform, health)
-        limits = self.thrust_limits = tuple(self._settings.usable_thrust * c for c in capacities)
+        usable = self._settings.usable_thrust
+        lift = 2 * usable * (min(capacities[::2]) + min(capacities[1::2]))
+        can_hover = lift >= _HOVER_MARGIN * self._platform.weight
+        self.thrust_limits = tuple(
+            (usable if can_hover else DESCENT_THRUST) * c for c in capacities
+        )
         # Zero where the sum of squared thrusts, weighted against weak modules, is least.
         costs = (self._full_thrust / np.maximum(capacities, 1e-3)) ** _BALANCE_POWER
         self._rows[6:] = _BALANCE_COST * self._basis * np.repeat(costs / costs.mean(), 2)
-        lift = 2 * (min(limits[0], limits[2]) + min(limits[1], limits[3]))
-        return lift >= _HOVER_MARGIN * self._platform.weight
+        return can_hover
 
     def allocate(self, wrench: Wrench, up: Vector, previous: Allocation, dt: float) -> Allocation:
         """Share out a wrench."""
-        settings = self._settings
         thrusts, angles = previous.thrusts, previous.hinge_angles
-        lower, upper = angle_steps(wrench, previous, settings, dt)
-        thrust_step = settings.max_thrust_rate * self._full_thrust * dt
-        least = _LEAST_THRUST * self._full_thrust
-        curvature = self._priorities.curvature(wrench, previous, up)
-        jacobian = np.zeros((8, 8))  # of F, by the four angles and then the four thrusts
-        damping = [_STEP_COST] * 8
-        for module, (thrust, angle) in enumerate(zip(thrusts, angles, strict=True)):
-            sine, cosine = math.sin(angle), math.cos(angle)
-            row = 2 * module
-            jacobian[row, module], jacobian[row + 1, module] = thrust * cosine, -thrust * sine
-            jacobian[row, MODULES + module], jacobian[row + 1, MODULES + module] = sine, cosine
-            length = max(thrust, least)
-            damping[module] = (_STEP_COST * length + curvature) * length
-            # A limit that has just fallen below the thrust wins over the limit on its rate.
-            upper.append(min(self.thrust_limits[module] - thrust, thrust_step))
-            lower.append(min(max(least - thrust, -thrust_step), upper[-1]))
-
-        forces = np.array(decompose(thrusts, angles))
-        weights = self._priorities.matrix(up)
-        self._rows[:6] = weights @ self._matrix
-        target = -(self._rows @ forces)
-        target[:6] += weights @ wrench
+        lower, upper = self._step_bounds(wrench, previous, dt)
+        jacobian, damping = self._linearised(
+            previous, self._priorities.curvature(wrench, previous, up)
+        )
+        desired, forces = np.array(wrench), np.array(decompose(thrusts, angles))
+        weights, rows = self._priorities.matrix(up), self._rows
+        weights.dot(self._matrix, out=rows[:6])
+        weights.dot(desired, out=self._target[:6])
         step = bounded_least_squares(
-            self._rows @ jacobian,
-            target,
-            np.array(damping),
+            rows.dot(jacobian),
+            self._target - rows.dot(forces),
+            damping,
             np.array(lower),
             np.array(upper),
-            settings.solver,
+            self._settings.solver,
         )
 
-        reachable = np.array(wrench)
-        if step is not None:
-            linear = self._matrix @ (forces + jacobian @ step)
-            if self._priorities.falls_short((linear - reachable).tolist()):
-                reachable = linear
-            change = step.tolist()
-            forces = np.array(
-                decompose(
-                    [thrusts[m] + change[MODULES + m] for m in range(MODULES)],
-                    [angles[m] + change[m] for m in range(MODULES)],
-                )
-            )
         # Without a solution this is the fallback: the last nullspace share, with the new wrench.
-        forces += self._inverse @ (reachable - self._matrix @ forces)
+        reachable = desired
+        if step is not None:
+            forces += jacobian.dot(step)
+            linear = self._matrix.dot(forces)
+            if self._priorities.falls_short((linear - desired).tolist()):
+                reachable = linear
+        forces += self._inverse.dot(reachable - self._matrix.dot(forces))
+
         new_thrusts, new_angles = recompose(forces.tolist(), angles)
         for m in range(MODULES):
-            new_angles[m] = angles[m] + clip(new_angles[m] - angles[m], lower[m], upper[m])
-            change_of_thrust = new_thrusts[m] - thrusts[m]
-            new_thrusts[m] = thrusts[m] + clip(change_of_thrust, lower[4 + m], upper[4 + m])
-        given = self._matrix @ decompose(new_thrusts, new_angles)
-        short = self._priorities.falls_short((given - wrench).tolist())
+            angle, thrust = angles[m], thrusts[m]
+            new_angles[m] = clip(new_angles[m], angle + lower[m], angle + upper[m])
+            new_thrusts[m] = clip(new_thrusts[m], thrust + lower[4 + m], thrust + upper[4 + m])
+        given = self._matrix.dot(decompose(new_thrusts, new_angles))
+        short = self._priorities.falls_short((given - desired).tolist())
         return Allocation(new_thrusts, new_angles, tuple(given.tolist()), short, step is not None)
+
+    def _step_bounds(
+        self, wrench: Wrench, previous: Allocation, dt: float
+    ) -> tuple[list[float], list[float]]:
+        """On the changes of the four angles and then the four thrusts."""
+        lower, upper = angle_steps(wrench, previous, self._settings, dt)
+        most = self._settings.max_thrust_rate * self._full_thrust * dt
+        for thrust, limit in zip(previous.thrusts, self.thrust_limits, strict=True):
+            # A limit that has just fallen below the thrust wins over the limit on its rate.
+            rise = clip(limit - thrust, -math.inf, most)
+            upper.append(rise)
+            lower.append(min(clip(self._least_thrust - thrust, -most, most), rise))
+        return lower, upper
+
+    def _linearised(self, previous: Allocation, curvature: float) -> tuple[Array, Array]:
+        """The Jacobian of F by the same eight, and the cost of a step in each."""
+        jacobian, damping = self._jacobian, self._damping
+        for m in range(MODULES):
+            thrust, angle = previous.thrusts[m], previous.hinge_angles[m]
+            sine, cosine = math.sin(angle), math.cos(angle)
+            jacobian[2 * m, m], jacobian[2 * m + 1, m] = thrust * cosine, -thrust * sine
+            jacobian[2 * m, 4 + m], jacobian[2 * m + 1, 4 + m] = sine, cosine
+            length = max(thrust, self._least_thrust)
+            damping[m] = (_STEP_COST * length + curvature) * length
+        return jacobian, damping

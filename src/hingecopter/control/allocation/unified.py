@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hingecopter.control.allocation.base import (
+    DESCENT_THRUST,
     Allocation,
     Priorities,
     angle_steps,
@@ -19,7 +20,7 @@ from hingecopter.model import gains
 from hingecopter.model.geometry import mixer_matrix
 from hingecopter.model.health import HEALTHY, Health
 from hingecopter.model.platform import MODULES, Platform
-from hingecopter.model.rotations import Vector
+from hingecopter.model.rotations import Vector, clip
 
 _HINGE_PRIORITY = 30.0  # a module's two sides must match, whatever else suffers
 _TRIM_COST = 0.04**2  # on a propeller's distance from its trim, against a missing newton
@@ -54,15 +55,18 @@ class Unified:
 
     def set_health(self, health: Health) -> bool:
         """Plan without the dead propellers. Returns whether the rest can hover."""
-        motor, usable = self._platform.motor, self._settings.usable_thrust
+        platform, usable = self._platform, self._settings.usable_thrust
+        trim = level_trim(platform, health, _SPARE_BELOW)
+        can_hover = trim.share <= min(_HOVER_LIMIT, usable)
+        if not can_hover:
+            usable = DESCENT_THRUST
         effectiveness = np.ravel(health)
-        self._lower[4:] = motor.idle_thrust * effectiveness
-        self._upper[4:] = usable * motor.max_thrust * effectiveness
-        self.thrust_limits = tuple(usable * c for c in module_capacities(self._platform, health))
+        self._trim[4:] = trim.thrusts / platform.weight
+        self._lower[4:] = platform.motor.idle_thrust * effectiveness
+        self._upper[4:] = usable * platform.motor.max_thrust * effectiveness
+        self.thrust_limits = tuple(usable * c for c in module_capacities(platform, health))
         self._fallback.set_health(health)
-        trim = level_trim(self._platform, health, _SPARE_BELOW)
-        self._trim[4:] = trim.thrusts / self._platform.weight
-        return trim.share <= min(_HOVER_LIMIT, usable)
+        return can_hover
 
     def allocate(self, wrench: Wrench, up: Vector, previous: Allocation, dt: float) -> Allocation:
         """Share out a wrench."""
@@ -97,7 +101,7 @@ class Unified:
         given = self._model.by_thrust(angles) @ solution[4:]
         thrust, torque_x, _, torque_z = (self._mixer @ solution[4:].reshape(MODULES, 4).T).tolist()
         return Allocation(
-            [max(value, _LEAST_THRUST) for value in thrust],
+            [clip(thrust[m], _LEAST_THRUST, self.thrust_limits[m]) for m in range(MODULES)],
             angles.tolist(),
             tuple(given.tolist()),
             self._priorities.falls_short((given - wrench).tolist()),

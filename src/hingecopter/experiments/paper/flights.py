@@ -17,6 +17,7 @@ SHIPPED = "shipped gains"
 PAPER_LIKE = "paper-like loops"
 SLOW_OBSERVER = "a slow observer"
 PID_HINGE = "the paper's PID hinge loop"
+PLAIN_CLIPPING = "the paper's clipping mixer"
 OBSERVER_SLOWDOWN = 4.0
 PID_BANDWIDTH = 16.0  # rad/s; a slower PID barely flies case 2 with any controller
 
@@ -53,6 +54,7 @@ def tunings() -> dict[str, Gains]:
     changes: dict[str, dict[str, Any]] = {
         SLOW_OBSERVER: {"estimator": slower},
         PID_HINGE: {"hinge": {"law": "pid", "bandwidth": PID_BANDWIDTH}},
+        PLAIN_CLIPPING: {"allocation": {"hinge_first": False}},
     }
     together = {key: value for change in changes.values() for key, value in change.items()}
     alone = {name: override(ours, **change) for name, change in changes.items()}

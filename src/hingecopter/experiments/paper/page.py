@@ -145,9 +145,10 @@ def _add_method(page: Page, seed: int) -> None:
     page.note(
         "Verdicts come from the shipped gains alone. To find why a claim fails, the comparisons "
         f"are flown again with {f.PAPER_LIKE}, which give up what ours have and the paper's lack: "
-        f"the disturbance observer is {f.OBSERVER_SLOWDOWN:g} times slower, and the hinge loop is "
-        f"the paper's PID, at {f.PID_BANDWIDTH:g} rad/s and with the slower outer loops that "
-        "follow from it. Each instability is also tried with one of these changes at a time."
+        f"the disturbance observer is {f.OBSERVER_SLOWDOWN:g} times slower; the hinge loop is the "
+        f"paper's PID, at {f.PID_BANDWIDTH:g} rad/s and with the slower outer loops that follow "
+        "from it; and the mixer clips each propeller, where ours keeps hinge torque first. Each "
+        "instability is also tried with one of these changes at a time."
     )
 
 
