@@ -1,0 +1,96 @@
+"""Estimator, LQI, tuning and guidance, each by itself."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.linalg import solve_continuous_are
+
+from hingecopter.control import guidance
+from hingecopter.control.estimator import StateEstimator
+from hingecopter.control.lqi import Lqi
+from hingecopter.control.signals import FrameState, Pose
+from hingecopter.control.tuning import riccati_gain, tuning_for
+from hingecopter.model.files import load_gains, load_setup, override
+from hingecopter.model.gains import Gains
+from hingecopter.model.rotations import IDENTITY, ZERO, from_rpy
+from hingecopter.model.trajectory import Reference
+
+SETUP = load_setup()
+TUNING = tuning_for(SETUP.platform, SETUP.gains)
+
+
+@pytest.mark.parametrize("rate", [30, 100, 360])
+def test_the_estimator_makes_up_for_the_delay_and_finds_a_disturbance(rate):
+    estimator, platform = StateEstimator(SETUP), SETUP.platform
+    known, unknown, spin = 1.0, 0.5, 0.4  # m/s^2 upward; rad/s of yaw
+    estimator.add_wrench(math.inf, (0, 0, platform.weight + platform.mass * known, 0, 0, 0))
+    for time in np.arange(0, 3, 1 / rate):
+        exposure = time - platform.delay.mocap
+        height = (known + unknown) * exposure**2 / 2
+        orientation = np.multiply(from_rpy(0, 0, spin * exposure), (-1) ** round(time * rate))
+        estimator.correct(Pose(time, (0.0, 0.0, height), tuple(orientation)))
+    _, ahead = estimator.predict(time, time + 0.02)
+    assert ahead.position[2] == pytest.approx(1.5 * (time + 0.02) ** 2 / 2, abs=1e-5)
+    assert ahead.velocity[2] == pytest.approx(1.5 * (time + 0.02), abs=1e-4)
+    assert ahead.angular_velocity == pytest.approx((0, 0, spin), abs=1e-4)
+    assert estimator.linear_disturbance == pytest.approx((0, 0, unknown), abs=1e-3)
+
+
+def test_the_gain_is_that_of_the_papers_whole_riccati_equation():
+    loops = [TUNING.position] * 2 + [TUNING.height] + [TUNING.tilt] * 2 + [TUNING.yaw]
+    w, w_i, damping = np.transpose(
+        [(loop.bandwidth, loop.integral_bandwidth, loop.velocity_weight) for loop in loops]
+    )
+    Q = np.diag(np.concatenate([w * w * w_i, w * w, damping * w]) ** 2)
+    A, B = np.eye(18, k=6), np.eye(18, 6, k=-12)
+    K = B.T @ solve_continuous_are(A, B, Q, np.eye(6))
+    ours = np.hstack([np.diag(column) for column in np.transpose([riccati_gain(x) for x in loops])])
+    assert ours == pytest.approx(K, abs=1e-6)
+    assert np.linalg.eigvals(A - B @ ours).real.max() < 0
+
+
+def test_the_lqi_pushes_toward_the_reference_in_the_bodys_axes():
+    state = FrameState(ZERO, from_rpy(0.0, 0.0, math.pi / 2))
+    reference = Reference((0.1, 0.0, 0.0), from_rpy(0.1, 0.0, math.pi / 2), acceleration=(0, 0, 2))
+    linear, angular = Lqi(TUNING).accelerations(state, reference, 0.0, saturated=False)
+    assert linear == pytest.approx((0.1 * riccati_gain(TUNING.position).on_error, 0, 2))
+    assert angular == pytest.approx((0.1 * riccati_gain(TUNING.tilt).on_error, 0, 0), abs=1e-9)
+
+
+@pytest.mark.parametrize("saturated", [False, True])
+def test_integrators_fill_only_while_the_allocation_keeps_up(saturated):
+    lqi, state = Lqi(TUNING), FrameState(ZERO, IDENTITY)
+    for _ in range(200):
+        lqi.accelerations(state, Reference((0.1, 0.0, 0.0)), 0.01, saturated)
+    left_over = lqi.accelerations(state, Reference(ZERO), 0.01, saturated)[0][0]
+    assert left_over == 0 if saturated else left_over > 0.1
+
+
+def test_gains_follow_the_platform_unless_they_are_given():
+    sluggish = override(SETUP.platform, motor={"lag": 0.145}, delay={"radio": 0.03})
+    slower = tuning_for(sluggish, Gains())
+    assert slower.hinge_bandwidth < TUNING.hinge_bandwidth
+    assert slower.tilt.bandwidth < 0.7 * TUNING.tilt.bandwidth
+    assert tuning_for(sluggish, override(Gains(), tilt={"bandwidth": 9.0})).tilt.bandwidth == 9
+
+
+def test_the_shipped_default_gains_are_the_defaults():
+    assert load_gains("default").model_dump() == Gains().model_dump()
+
+
+vectors = st.tuples(*[st.floats(-1, 1)] * 3)
+
+
+@given(vectors, vectors, st.floats(0.01, 0.99))
+def test_own_paths_start_as_the_vehicle_moves_and_have_true_derivatives(velocity, goal, progress):
+    start = Reference((0.0, 0.0, 3.0), from_rpy(0.3, 0.0, 0.0), velocity)
+    for path in (guidance.transit(start, Reference(goal)), guidance.Landing(start, 0.35, False)):
+        assert path.sample(0.0).velocity == pytest.approx(velocity)
+        time, step = progress * min(path.duration, 3.0), 1e-6
+        before, now, after = (path.sample(time + offset) for offset in (-step, 0.0, step))
+        slopes = (np.subtract(after[i], before[i]) / (2 * step) for i in (0, 2))
+        assert next(slopes) == pytest.approx(now.velocity, abs=1e-4)
+        assert next(slopes) == pytest.approx(now.acceleration, abs=1e-3)
