@@ -1,0 +1,55 @@
+"""Tracking errors in `sim`, with the estimators in the loop, over several seeds.
+
+python benchmarks/tracking.py [--seeds 10]
+"""
+
+import argparse
+import math
+from statistics import mean
+
+from flights import held_tilt, on_all_cores, scenario
+
+from hingecopter.model.files import load_platform, override
+from hingecopter.sim.flight import fly
+
+
+def flights():
+    brushless = load_platform("brushless")
+    return {
+        "healthy on case 2's path, `ftc`": scenario("case2", failures=[]),
+        "case 1, `ftc`": scenario("case1"),
+        "case 2, `ftc`": scenario("case2"),
+        "case 3, `ftc`": scenario("case3"),
+        "case 2, `nl`": scenario("case2", controller="nl"),
+        "case 2, `unified`": scenario("case2", controller="unified"),
+        "case 2, `unified`, found on board": scenario(
+            "case2", controller="unified", detection="onboard"
+        ),
+        "case 2, `ftc`, PID hinge loop": scenario("case2", gains={"hinge": {"law": "pid"}}),
+        "case 2, `ftc`, `brushless` platform": scenario("case2", platform=brushless.model_dump()),
+        "roll held at 55°, `ftc`": held_tilt(55, 0, controller="ftc"),
+        "pitch held at 55°, `unified`": held_tilt(0, 55, controller="unified"),
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=10)
+    seeds = range(parser.parse_args().seeds)
+    groups = {
+        name: [override(flight, seed=seed) for seed in seeds] for name, flight in flights().items()
+    }
+    print("| flight | completed | position RMS, mm: mean / worst | attitude RMS, °: mean / worst |")
+    print("|---|---|---|---|")
+    for name, summaries in on_all_cores(fly, groups).items():
+        done = sum(summary.outcome == "completed" for summary in summaries)
+        mm = [1000 * summary.position_rms_m for summary in summaries]
+        degrees = [math.degrees(summary.attitude_rms_rad) for summary in summaries]
+        print(
+            f"| {name} | {done} of {len(summaries)} | {mean(mm):.1f} / {max(mm):.1f} "
+            f"| {mean(degrees):.2f} / {max(degrees):.2f} |"
+        )
+
+
+if __name__ == "__main__":
+    main()
