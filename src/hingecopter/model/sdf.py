@@ -23,9 +23,10 @@ MODEL = "hingecopter"
 WORLD = "hingecopter_room"
 
 _VERSION = "1.9"
-_FLOOR_COLOUR: Colour = (0.85, 0.85, 0.82, 1.0)
-_CAMERA_OFFSET: Vector = (-0.7, -0.7, 0.55)  # m, from the vehicle
-_CAMERA_RPY = (0.0, 0.35, 0.785)
+_FLOOR_COLOUR: Colour = (0.42, 0.42, 0.4, 1.0)
+_CAMERA_OFFSET: Vector = (-0.85, -0.85, 0.95)  # m, from the vehicle
+_LOWEST_AIM = 0.7  # m, so that a take-off stays in the picture
+_CAMERA_RPY = (0.0, 0.55, 0.785)
 _GUI_PLUGINS = ("GzSceneManager", "InteractiveViewControl", "CameraTracking")
 
 
@@ -113,14 +114,15 @@ def _room(world: Element) -> None:
 def _window(world: Element, vehicle: Vector) -> None:
     """Gazebo's default camera is 8 m away, where a vehicle of this size is a dot."""
     gui = SubElement(world, "gui")
-    camera = numbers(*add(vehicle, _CAMERA_OFFSET), *_CAMERA_RPY)
+    aim = (vehicle[0], vehicle[1], max(vehicle[2], _LOWEST_AIM))
+    camera = numbers(*add(aim, _CAMERA_OFFSET), *_CAMERA_RPY)
     view = _gui_plugin(gui, "MinimalScene", state="docked")
     _fields(view, engine="ogre2", scene="scene", camera_pose=camera)
     _fields(view, ambient_light="0.5 0.5 0.5", background_color="0.7 0.75 0.8")
     _fields(SubElement(view, "camera_clip"), near="0.02", far="100")
     for name in _GUI_PLUGINS:
         _gui_plugin(gui, name, width=5, height=5)
-    control = _gui_plugin(gui, "WorldControl", width=121, height=72, corner="left")
+    control = _gui_plugin(gui, "WorldControl", width=110, height=72, corner="left")
     _fields(control, play_pause="true", step="true", start_paused="true", use_event="true")
     stats = _gui_plugin(gui, "WorldStats", width=290, height=110, corner="right")
     _fields(stats, sim_time="true", real_time="true", real_time_factor="true")

@@ -4,6 +4,7 @@ import os
 import re
 import select
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -25,7 +26,6 @@ from hingecopter.sim.gazebo.install import (
 SYSTEM_MODULE = "hingecopter_lock_step"
 
 _START_TIMEOUT = 120.0  # s
-_EXIT_TIMEOUT = 5.0  # s
 _SERVICE_TIMEOUT_MS = "20000"
 _LOG_LINES = 12
 # Gazebo logs these and runs on without our system.
@@ -91,12 +91,9 @@ class GazeboServer:
         self.connection.close()
         self._far_end.close()
         for process in self._processes.values():
-            process.terminate()
-        for process in self._processes.values():
-            try:
-                process.wait(_EXIT_TIMEOUT)
-            except subprocess.TimeoutExpired:
-                process.kill()
+            if process.poll() is None:
+                # None has anything to save, and the window takes many seconds to obey SIGTERM.
+                os.killpg(process.pid, signal.SIGKILL)
                 process.wait()
         self._directory.cleanup()
 
