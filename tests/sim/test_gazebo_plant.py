@@ -27,7 +27,7 @@ ANGLE = st.floats(-3.2, 3.2)
 class WrenchDrivenMujoco:
     """Takes the server's place: MuJoCo with idle motors, which hears only the socket's bytes."""
 
-    def __init__(self, gui):
+    def __init__(self, gui, while_waiting):
         self.connection, self.engine = self, MujocoPlant(PLATFORM, ERRORS)
         self.unread = b""
 
@@ -49,6 +49,9 @@ class WrenchDrivenMujoco:
             mujoco.mj_objectVelocity(model, data, mujoco.mjtObj.mjOBJ_XBODY, body.id, twist, 0)
             state += [*body.xpos, *np.roll(body.xquat, -1), *twist[3:], *twist[:3]]
         self.unread = system.STATE.pack(*state, *data.qpos[7:])
+
+    def wait_for_answer(self):
+        assert self.unread
 
     def recv(self, size):
         size = min(size, 200)  # a stream may split a message

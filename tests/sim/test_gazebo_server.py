@@ -79,6 +79,16 @@ def test_a_silent_server_is_given_up_on(install_gz, monkeypatch):
         gazebo.start("<sdf/>")
 
 
+@pytest.mark.parametrize("wait", [lambda s: s.start("<sdf/>"), GazeboServer.wait_for_answer])
+def test_a_wait_for_gazebo_can_be_given_up(install_gz, wait):
+    def give_up():
+        raise InterruptedError
+
+    install_gz(otherwise="exec sleep 60")
+    with closing(GazeboServer(while_waiting=give_up)) as gazebo, pytest.raises(InterruptedError):
+        wait(gazebo)
+
+
 def test_gazebo_stays_on_loopback_and_out_of_our_environment():
     environment = gazebo_environment(
         {

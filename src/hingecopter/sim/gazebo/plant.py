@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -69,11 +69,17 @@ def world_wrenches(mixer: Array, thrusts: Array, modules: Sequence[LinkState]) -
 class GazeboPlant:
     """A `Plant` whose every step is one step of a `gz sim` server, which `reset` starts.
 
-    With `gui` it also opens Gazebo's window, and runs no faster than real time.
+    With `gui` it also opens Gazebo's window, and runs no faster than real time. `while_waiting` is
+    called often while Gazebo starts or is paused, and may raise to give up: a program that only
+    takes note of Ctrl-C would otherwise never get to act on it.
     """
 
     def __init__(
-        self, platform: Platform, errors: PlantErrors | None = None, gui: bool = False
+        self,
+        platform: Platform,
+        errors: PlantErrors | None = None,
+        gui: bool = False,
+        while_waiting: Callable[[], None] | None = None,
     ) -> None:
         self.thrusts: Array = np.zeros(MODULES * PROPELLERS)
         self.imu: Array = np.zeros((MODULES, 6))
@@ -86,7 +92,7 @@ class GazeboPlant:
         self._links_before: list[LinkState] = []
         self._hinge_angles: tuple[float, ...] = ()
         self._due = 0.0
-        self._server = GazeboServer(gui)
+        self._server = GazeboServer(gui, while_waiting)
 
     def reset(self, frame: FrameState, hinge_angles: Sequence[float]) -> None:
         """Start Gazebo with the vehicle at rest at a pose."""
@@ -117,6 +123,7 @@ class GazeboPlant:
             raise GazeboError(f"cannot simulate the thrusts {self.thrusts.tolist()}")
         try:
             self._server.connection.sendall(system.WRENCHES.pack(*wrenches))
+            self._server.wait_for_answer()
             state = system.receive(self._server.connection, system.STATE)
         except ConnectionError:
             raise self._server.failure("stopped during the flight") from None

@@ -2,13 +2,14 @@
 
 import os
 import re
-import select
+import selectors
 import shutil
 import signal
 import socket
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from hingecopter.errors import HingecopterError
@@ -26,6 +27,7 @@ from hingecopter.sim.gazebo.install import (
 SYSTEM_MODULE = "hingecopter_lock_step"
 
 _START_TIMEOUT = 120.0  # s
+_WAIT = 0.1  # s between two calls of `while_waiting`
 _SERVICE_TIMEOUT_MS = "20000"
 _LOG_LINES = 12
 # Gazebo logs these and runs on without our system.
@@ -41,15 +43,18 @@ class GazeboError(HingecopterError):
 class GazeboServer:
     """Owns the processes, their files, and the socket to the system inside the server."""
 
-    def __init__(self, gui: bool = False) -> None:
+    def __init__(self, gui: bool = False, while_waiting: Callable[[], None] | None = None) -> None:
         self._gz = find_gz()
         if gui:
             require_display()
         self._gui = gui
+        self._while_waiting = while_waiting or (lambda: None)
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._directory = tempfile.TemporaryDirectory(prefix="hingecopter-gazebo-")
         self._files = Path(self._directory.name)
         self.connection, self._far_end = socket.socketpair()
+        self._selector = selectors.PollSelector()
+        self._selector.register(self.connection, selectors.EVENT_READ)
         self._environment = gazebo_environment(os.environ)
         # A partition of its own keeps this flight apart from any other Gazebo.
         self._environment.setdefault("GZ_PARTITION", self._files.name)
@@ -72,6 +77,11 @@ class GazeboServer:
             self._spawn("window", [*sim, "-g"])
             self._wait_for_window()
             self._request("play", "control", "WorldControl", "pause: false").wait()
+
+    def wait_for_answer(self) -> None:
+        """Return when the socket can be read, however long Gazebo is paused."""
+        while not self._selector.select(_WAIT):
+            self._while_waiting()
 
     def paint(self, link: str, visual: str, colour: Colour) -> None:
         """Change the colour of a visual, without waiting for it."""
@@ -99,7 +109,8 @@ class GazeboServer:
 
     def _wait_for_system(self) -> None:
         deadline = time.monotonic() + _START_TIMEOUT
-        while not select.select([self.connection], [], [], 0.1)[0]:
+        while not self._selector.select(_WAIT):
+            self._while_waiting()
             if any(text in self._output("server") for text in _LOAD_FAILURES):
                 raise GazeboMissingError(f"a part of it did not load:\n{self._tail('server')}")
             if time.monotonic() > deadline:
@@ -111,6 +122,7 @@ class GazeboServer:
         """A window takes many seconds to open, and would miss the start of the flight."""
         deadline = time.monotonic() + _START_TIMEOUT
         while _WINDOW_SERVICE not in self._services():
+            self._while_waiting()
             if self._processes["window"].poll() is not None:
                 raise self.failure("could not open its window", "window")
             if time.monotonic() > deadline:
