@@ -31,9 +31,29 @@ def refusal(graph, *words):
     return child.communicate()[1]
 
 
-def test_a_live_graph_is_out_of_reach_of_replays_and_second_graphs(graph, tmp_path, recording):
+def assert_replay_runs(graph, recording):
+    """The player waits for a viewer, and the test is one."""
+    from std_msgs.msg import String
+
     from hingecopter.recording.ros import message_class
 
+    played, kind = [], message_class(topics.COMPENSATED)
+    name = f"/replay{topics.COMPENSATED.name}"
+    subscription = graph.node.create_subscription(kind, name, played.append, 1000)
+    player, shadow, _ = (
+        graph.run(*node.command(), stderr=subprocess.PIPE, text=True)
+        for node in replay_graph(bag=str(recording), await_viewer=True)
+    )
+    graph.until(subscription.get_publisher_count)
+    graph.node.create_subscription(String, "/replay/robot_description", lambda _: None, 1)
+    graph.until(lambda: player.poll() is not None)
+    assert player.returncode == 0
+    assert {command.order for command in played} == {Order.FLY}
+    shadow.terminate()
+    assert "by at most 0 N and 0 rad" in shadow.communicate()[1]
+
+
+def test_a_live_graph_is_out_of_reach_of_replays_and_second_graphs(graph, tmp_path, recording):
     fleet = str(write_simulated_fleet(tmp_path))
     vehicle = {"scenario": "hover", "lock_step": False, "fleet": fleet}
     nodes = flight_graph(fleet=fleet)
@@ -45,17 +65,7 @@ def test_a_live_graph_is_out_of_reach_of_replays_and_second_graphs(graph, tmp_pa
         assert "/dev/shm/fast" not in Path(f"/proc/{graph.pid(node.name)}/maps").read_text()
     assert "/dev/shm/fast" in Path("/proc/self/maps").read_text()
 
-    played, shadowed = [], []
-    for name, heard in (("controller/command", played), ("shadow/controller/command", shadowed)):
-        kind = message_class(topics.COMMAND)
-        graph.node.create_subscription(kind, f"/replay/{name}", heard.append, 1000, raw=True)
-    player, *_ = graph.start(replay_graph(bag=str(recording)))
-    graph.until(lambda: player.poll() is not None)
-    assert player.returncode == 0
-    graph.until(lambda: shadowed and played and shadowed[-1] == played[-1])
-    assert {topics.COMMAND.decode(data).order for data in shadowed} == {Order.FLY}
-    assert set(shadowed[len(shadowed) // 2 :]) <= set(played)
-
+    assert_replay_runs(graph, recording)
     escape = ["node", "player", "--ros-args", "-p", f"bag:={recording}", "-r", "__ns:=/"]
     assert "refusing to publish" in refusal(graph, *HINGECOPTER, *escape)
     assert "another hingecopter controller" in refusal(graph, *nodes[0].command())

@@ -32,7 +32,7 @@ GROUND_TO_GROUND = {
 def test_flies_from_floor_to_floor_as_sim_does_however_its_nodes_are_held_up(graph, tmp_path):
     scenario = tmp_path / "flight.yaml"
     scenario.write_text(json.dumps(GROUND_TO_GROUND))
-    graph.sil(scenario, "--speed", 0)
+    graph.sil(scenario, "--speed", 0, is_short=True)
     for name in ("mocap", "controller", "compensation", "radio0", "recorder"):
         os.kill(graph.pid(name), signal.SIGSTOP)
         graph.process.spin_until(lambda: False, 0.3)  # longer than every timeout of a flight
@@ -65,7 +65,9 @@ def test_rides_out_outages_a_dead_visualizer_and_a_full_disk(graph, tmp_path):
         {"t": 0.7, "duration": 0.1, "link": "radio2"},
     ]
     graph.watch(topics.DIAGNOSTICS)
-    graph.sil(hover(tmp_path, 4, outages=outages, packet_loss=0.1), "--controller", "ftc")
+    graph.sil(
+        hover(tmp_path, 4, outages=outages, packet_loss=0.1), "--controller", "ftc", is_short=True
+    )
     graph.let_pass(1)
     graph.kill("visualizer")
     graph.until(lambda: Bag(graph.out).has(topics.STATUS))
@@ -84,7 +86,7 @@ def test_rides_out_outages_a_dead_visualizer_and_a_full_disk(graph, tmp_path):
 
 def test_goes_on_without_its_recorder_and_exits_with_1_if_the_vehicle_is_lost(graph, tmp_path):
     failures = [{"t": 3, "module": m, "propellers": [0, 1, 2, 3], "mode": "lost"} for m in range(4)]
-    graph.sil(hover(tmp_path, height=1, failures=failures))
+    graph.sil(hover(tmp_path, height=1, failures=failures), is_short=True)
     graph.let_pass(1)
     graph.until(lambda: Bag(graph.out).has(topics.STATUS))
     graph.kill("recorder")

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 from collections import defaultdict
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from hingecopter.nodes.addresses import private_domain
@@ -26,6 +26,16 @@ def hover(folder, duration=600, height=0.4, **more):
         json.dumps({"duration": duration, "trajectory": {"waypoints": waypoints}, **more})
     )
     return path
+
+
+def _child(parent, kind):
+    """The process id of the node of this kind that `parent` has started, if it has."""
+    for folder in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            its_parent = int((folder / "stat").read_text().rpartition(")")[2].split()[1])
+            if its_parent == parent and f"node\0{kind}\0" in (folder / "cmdline").read_text():
+                return int(folder.name)
+    return None
 
 
 class Graph(ExitStack):
@@ -70,10 +80,16 @@ class Graph(ExitStack):
         self._children.extend(children)
         return children
 
-    def sil(self, scenario, *options):
+    def sil(self, scenario, *options, is_short=False):
         """Start `hingecopter sil`, and wait until its clock runs."""
         words = ["sil", scenario, "--out", self.out, "--domain", self.domain, *options]
         self.command_line = self.run(*HINGECOPTER, *words)
+        if is_short:  # It could be over before discovery has shown it to the test.
+            self.until(lambda: _child(self.command_line.pid, "visualizer"))
+            last = _child(self.command_line.pid, "visualizer")
+            os.kill(last, signal.SIGSTOP)
+            self.until(lambda: len(self.roll.members.keys() - {"visualizer"}) == 6)
+            os.kill(last, signal.SIGCONT)
         self.until(lambda: self.heard[topics.STATUS] or self.command_line.poll() is not None)
         assert self.heard[topics.STATUS], f"it ended with status {self.command_line.returncode}"
 

@@ -46,7 +46,6 @@ class CompensationNode(GraphNode):
         compensated = self._compensator.apply(command)
         compute_time = time.perf_counter() - began
         self._publish(topics.COMPENSATED.encode(compensated))
-        self.process.give_way()
         self._send_tick(self._inputs.tick(command, compute_time))
         self._commands += 1
         self._unsolved += not self._compensator.solved

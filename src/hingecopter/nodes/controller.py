@@ -53,6 +53,7 @@ class ControllerNode(GraphNode):
         self._cadence = Cadence()
         self._inputs = InputLog()
         self._status: ControlStatus | None = None
+        self._last_request: Request | None = None  # since the last tick
         self._started = False
         self._early_failures: list[FailureReport] = []
         self._unanswered = 0
@@ -156,12 +157,15 @@ class ControllerNode(GraphNode):
             return Reply(False, "the compensation node is silent")
         now = self.clock.now()
         reply = self._controller.handle(request, now)
+        self._last_request = request
         self._record(HandledRequest(now, request, reply))
         return reply
 
     def _on_emergency_stop(self) -> None:
-        if self._status is not None and self._status.mode not in _MOTORS_OFF:
-            self._status = self._status._replace(mode=FlightMode.STOPPING)
+        # One stop comes by several ways. Only a request since the last tick can have changed the
+        # mode unseen.
+        is_off = self._status is None or self._status.mode in _MOTORS_OFF
+        if not (isinstance(self._last_request, Stop) or (is_off and self._last_request is None)):
             self._on_request(Stop())
 
     def _start_in_air(self, request: Fly) -> Reply:
@@ -181,13 +185,12 @@ class ControllerNode(GraphNode):
         compute_time = time.perf_counter() - began
         self._send_command(command)
         # All else comes after the command, which is what the vehicle waits for.
-        self.process.give_way()
         self._cadence.ticked(now)
         self._send_tick(self._inputs.tick(command, compute_time))
         self._ticks += 1
         self._longest_tick = max(self._longest_tick, compute_time)
         self._log_change(status)
-        self._status = status
+        self._status, self._last_request = status, None
         if self._unanswered == ABORT_AFTER and status.mode not in _MOTORS_OFF:
             self._on_request(Abort("the compensation node is silent"))
         self._send_status(status)
@@ -229,5 +232,7 @@ class ControllerNode(GraphNode):
 def _in_words(status: ControlStatus) -> str:
     mode = status.mode.name.lower().replace("_", " ")
     if status.mode == FlightMode.DISARMED and status.ready_to_arm:
-        mode += ", ready to arm"
+        return f"{mode}, ready to arm" + (
+            f" (last flight: {status.reason})" if status.reason else ""
+        )
     return f"{mode}: {status.reason}" if status.reason else mode

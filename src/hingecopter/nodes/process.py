@@ -1,7 +1,6 @@
 """One operating-system process of the graph: its rclpy context, clock and event loop."""
 
 import gc
-import os
 import signal
 import time
 from collections import deque
@@ -105,11 +104,6 @@ class Process:
     def on_close(self, closer: Callable[[], object]) -> None:
         """Call `closer` at the end, while the nodes still exist. The last one added runs first."""
         self._closers.append(closer)
-
-    def give_way(self) -> None:
-        """Let the node that a message has just woken run first, if it waits for this core."""
-        if not self.clock.simulated:  # There nobody is in a hurry, and others would take the core.
-            os.sched_yield()
 
     def hand_over(self, callback: Callable[..., object], *arguments: Any) -> None:
         """From any thread: run a callback on the loop's thread."""
