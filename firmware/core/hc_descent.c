@@ -2,15 +2,20 @@
 
 #define TRIM_MEMORY 0.2f         /* s */
 #define SINK_BANDWIDTH 3.0f      /* rad/s */
-#define SINK_INTEGRAL 1.5f       /* 1/s^2 */
+#define SINK_INTEGRAL 0.5f       /* 1/s^2 */
 #define DRIFT_BANDWIDTH 2.0f     /* rad/s */
 #define ELEVATION_BANDWIDTH 7.0f /* rad/s */
 #define HEADING_BANDWIDTH 2.5f   /* rad/s */
 #define LEVELLING_TIME 0.8f      /* s */
-#define MAX_SPEED_ERROR 1.0f     /* m/s */
-#define NEAR_FLOOR 0.3f          /* m */
-#define STALL_TIME 0.5f          /* s */
-#define SPARE_TIME 2.0f          /* s */
+/* Errors of the IMU grow with the cube of time, so the upper part of the way is taken quickly. */
+#define SINK_PER_METRE 0.8f  /* 1/s */
+#define MAX_SINK 1.1f        /* m/s */
+#define MIN_SINK 0.3f        /* m/s */
+#define FLARE_TIME 1.7f      /* s that slowing down adds */
+#define MAX_SPEED_ERROR 1.0f /* m/s */
+#define NEAR_FLOOR 0.3f      /* m */
+#define STALL_TIME 0.5f      /* s */
+#define SPARE_TIME 2.0f      /* s */
 
 static hc_vec_t arm_of(const hc_navigation_t *navigation) {
   return hc_rotate(navigation->attitude, hc_vec(0.0f, 1.0f, 0.0f));
@@ -36,9 +41,14 @@ void hc_descent_prepare(hc_descent_t *d, const hc_params_t *params,
   d->off = target->thrust <= 0.0f;
 }
 
+static float final_speed(const hc_params_t *params) {
+  return hc_max(params->descent_speed, MIN_SINK);
+}
+
 void hc_descent_begin(hc_descent_t *d, const hc_params_t *params, float height) {
   d->height = height;
-  d->time_left = 1.25f * height / params->descent_speed + SPARE_TIME;
+  const float needed = hc_min(height / final_speed(params), height / MAX_SINK + FLARE_TIME);
+  d->time_left = 1.25f * needed + SPARE_TIME;
   d->stalled = 0.0f;
 }
 
@@ -46,7 +56,8 @@ bool hc_descent_step(hc_descent_t *d, const hc_params_t *params, const hc_naviga
                      hc_target_t *target) {
   const float mass = 0.25f * params->vehicle_mass, w = ELEVATION_BANDWIDTH;
   const hc_vec_t velocity = navigation->velocity, arm = arm_of(navigation);
-  const float sink_error = hc_limit(-params->descent_speed - velocity.z, MAX_SPEED_ERROR);
+  const float sink = hc_clip(SINK_PER_METRE * d->height, final_speed(params), MAX_SINK);
+  const float sink_error = hc_limit(-sink - velocity.z, MAX_SPEED_ERROR);
   const hc_vec_t arm_rate =
       hc_rotate(navigation->attitude, hc_vec(-navigation->rate.z, 0.0f, navigation->rate.x));
 
@@ -75,7 +86,7 @@ bool hc_descent_step(hc_descent_t *d, const hc_params_t *params, const hc_naviga
 
   d->height += HC_PERIOD * velocity.z;
   d->time_left -= HC_PERIOD;
-  const bool stalled = d->height < NEAR_FLOOR && velocity.z > -0.4f * params->descent_speed;
+  const bool stalled = d->height < NEAR_FLOOR && velocity.z > -0.4f * final_speed(params);
   d->stalled = stalled ? d->stalled + HC_PERIOD : 0.0f;
   return d->time_left > 0.0f && d->stalled < STALL_TIME;
 }

@@ -18,8 +18,9 @@
 #define INTACT 0.7f
 #define WEAKENED 0.75f
 #define DEAD 0.22f
-#define LEAST_WHOLE 0.55f /* the filter's reading of a whole propeller, under errors of the model \
-                           */
+#define LEAST_WHOLE                                                             \
+  0.55f /* the filter's reading of a whole propeller, under errors of the model \
+         */
 #define MOST_WHOLE 2.5f
 #define MIN_WORKING 0.1f /* a suspect keeps turning until the verdict, so it can clear itself */
 #define PRECISE 0.1f

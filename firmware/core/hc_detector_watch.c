@@ -50,7 +50,8 @@ bool hc_detector_watch(hc_detector_t *d, const hc_params_t *params, hc_evidence_
   } else if (torque_excess > SUSPECT_TORQUE * full + MODEL_ERROR * busy) {
     d->suspected[torque < 0.0f] = true;
   } else if (d->probe_steps <= HC_SUSPECT_STEPS / 2 && lift_excess > SUSPECT_LIFT + lift_error &&
-             torque_excess < SUSPECT_TORQUE * full && d->slow_arm_rate - d->arm_rate > SUSPECT_DROP) {
+             torque_excess < SUSPECT_TORQUE * full &&
+             d->slow_arm_rate - d->arm_rate > SUSPECT_DROP) {
     d->suspected[0] = d->suspected[1] = true;
   }
   return torque_excess > 0.0f || lift_excess > 0.0f;

@@ -4,6 +4,8 @@
 #define VELOCITY_BANDWIDTH 1.0f /* rad/s; higher lets more accelerometer noise into the angle */
 #define BIAS_BANDWIDTH 0.2f     /* rad/s */
 #define FORCE_SMOOTHING 0.1f    /* s */
+#define STILL_RATE 0.025f       /* rad/s */
+#define STILL_WEIGHT 0.025f     /* for each packet */
 #define MAX_GYRO_BIAS 0.1f      /* rad/s */
 #define MAX_VERTICAL_BIAS 1.0f  /* m/s^2 */
 #define MAX_DRIFT 0.5f          /* m/s; more is a jump of the host's estimate, not our drift */
@@ -17,6 +19,7 @@ void hc_navigation_init(hc_navigation_t *navigation) {
 
 void hc_navigation_predict(hc_navigation_t *n, hc_vec_t gyro, hc_vec_t specific_force) {
   n->rate = hc_add(gyro, n->gyro_bias, -1.0f);
+  hc_follow_vec(&n->slow_gyro, gyro, HC_PERIOD / FORCE_SMOOTHING);
   const hc_vec_t turn = hc_scale(n->rate, HC_PERIOD);
   n->attitude = hc_turn(n->attitude, turn);
   n->acceleration = hc_rotate(n->attitude, specific_force);
@@ -32,6 +35,16 @@ void hc_navigation_align(hc_navigation_t *n, hc_quat_t mount) {
   const float angle = atan2f(up.x, up.z) - atan2f(n->force.x, n->force.z);
   n->attitude = hc_multiply(mount, hc_about_y(angle));
   n->velocity = hc_vec(0.0f, 0.0f, 0.0f);
+  /* A module that lies still shows its biases. A blind descent depends on knowing them. */
+  const bool still = hc_dot(n->slow_gyro, n->slow_gyro) < STILL_RATE * STILL_RATE &&
+                     hc_dot(n->rate, n->rate) < 16.0f * STILL_RATE * STILL_RATE;
+  if (still) {
+    hc_follow_vec(&n->gyro_bias, n->slow_gyro, STILL_WEIGHT);
+    const float excess = sqrtf(hc_dot(n->force, n->force)) - HC_GRAVITY;
+    if (fabsf(excess) < MAX_VERTICAL_BIAS) {
+      hc_follow(&n->vertical_bias, excess, STILL_WEIGHT);
+    }
+  }
 }
 
 void hc_navigation_correct(hc_navigation_t *n, hc_quat_t mount, hc_vec_t velocity, float interval) {

@@ -17,6 +17,7 @@ typedef struct {
   hc_vec_t acceleration; /* m/s^2, world, of the last sample */
   hc_vec_t rate;         /* rad/s, module axes, without the gyro's bias */
   hc_vec_t gyro_bias;    /* rad/s */
+  hc_vec_t slow_gyro;    /* rad/s, smoothed */
   hc_vec_t force;        /* m/s^2, module axes: the specific force, smoothed */
   float vertical_bias;   /* m/s^2, of the accelerometer along the world's z */
 } hc_navigation_t;

@@ -166,6 +166,30 @@ def test_too_little_thrust_lands_the_vehicle():
         assert_comes_down(flying, within=4.0, speed=1.5)
 
 
+def test_a_vehicle_that_is_heavier_than_its_file_says_gives_up():
+    summary = fly(scenario(start="ground", plant={"mass_scale": 2.0}))
+    assert summary.outcome == "landed" and "does not hold the height" in summary.reason
+
+
+def test_a_platform_that_cannot_hover_does_not_take_off():
+    with pytest.raises(HingecopterError, match=r"did not take off: .*too little thrust"):
+        fly(scenario(start="ground", platform={"frame": {"mass": 0.15}}))
+
+
+def test_a_blind_descent_from_high_up_stays_near_and_slows_for_the_floor():
+    high = {"waypoints": [{"t": 0.0, "position": [0.0, 0.0, 3.0]}]}
+    with flight(trajectory=high, seed=2, outages=[outage("mocap", 0.0)]) as flying:
+        tick_until(flying, in_mode(Mode.BLIND_DESCENT))
+        assert_comes_down(flying, within=7.6)
+        assert math.hypot(*flying.simulator.truth().frame.position[:2]) < 1.0
+
+
+def test_braking_ends_above_the_floor():
+    dive = {"waypoints": [{"t": 0, "position": [0, 0, 1.5]}, {"t": 2, "position": [0, 0, 0.1]}]}
+    summary = fly(scenario(start="ground", trajectory=dive, duration=1.1))
+    assert summary.outcome == "completed" and summary.touchdown_speed_m_s < 0.5
+
+
 def test_a_reference_out_of_reach_costs_attitude_and_not_position():
     steep = leg(3.0, rpy=(0.95, 0.0, 0.0))
     with flight(trajectory=steep, duration=6, failures=[failure(0.2, 3, [0])]) as flying:
@@ -202,8 +226,14 @@ def test_a_stream_is_followed_and_the_vehicle_holds_when_it_stops():
             status = flying.tick()
         assert status.mode == Mode.STREAMING
         assert status.estimate.position[0] == pytest.approx(0.3, abs=0.02)
-        for wrong in ((math.nan, 0.0, 1.0), (5.0, 0.0, 1.0)):
-            flying.controller.on_reference(flying.simulator.time, Reference(wrong))
+        for wrong in (
+            sent._replace(position=(math.nan, 0.0, 1.0)),
+            sent._replace(position=(5.0, 0.0, 1.0)),
+            sent._replace(velocity=(60.0, 0.0, 0.0)),
+            sent._replace(angular_velocity=(1e200, 0.0, 0.0)),
+            sent._replace(acceleration=(0.0, 0.0, -1e200)),
+        ):
+            flying.controller.on_reference(flying.simulator.time, wrong)
             assert "ignored" in flying.tick().reason
         assert tick_until(flying, in_mode(Mode.HOLDING)).time - status.time < 0.32
 

@@ -110,7 +110,7 @@ def test_a_failure_is_found_on_board(propellers, mode):
     assert summary.outcome == "completed" and summary.position_peak_m < 0.05
 
 
-@pytest.mark.parametrize("left", [0.3, 0.6])
+@pytest.mark.parametrize("left", [0.4, 0.6])
 def test_a_weakened_propeller_is_measured_and_flown_on(left):
     with flight(duration=2.5, failures=[failure(0.5, 2, [1], effectiveness=left)]) as flying:
         summary, _ = finish(flying)

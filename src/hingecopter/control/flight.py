@@ -40,7 +40,7 @@ _BLIND_MODES = (
 class FlightController:
     """Feed it poses, telemetry and requests, and call `tick` about every 10 ms.
 
-    The same calls in the same order give the same commands.
+    The same calls in the same order give the same commands. Time must not run backward.
     """
 
     def __init__(self, setup: FlightSetup) -> None:
@@ -91,7 +91,10 @@ class FlightController:
     def start_in_air(self, now: float, request: Fly) -> None:
         """Begin at a trajectory's start, with modules that a simulator has set flying."""
         self._supervisor.start_in_air(now, request)
-        self._law.start_in_air(self._supervisor.reference(now).orientation)
+        position, orientation, *_ = self._supervisor.reference(now)
+        self._law.start_in_air(orientation)
+        # Until mocap is heard, take it to be where it was asked to start.
+        self._law.estimator.correct(Pose(now - CONTROL_PERIOD, position, orientation))
         self._pushing = True
 
     def handle(self, request: Request, now: float) -> Reply:
@@ -152,6 +155,7 @@ class FlightController:
             damaged=confirmed != HEALTHY,
             can_hover=self._can_hover,
             on_remaining_pair=law.on_remaining_pair,
+            at_thrust_limit=law.knows_limits and law.actuators.allocation.saturated,
         )
 
     def _control(self, now: float, predicted: FrameState, dt: float) -> None:

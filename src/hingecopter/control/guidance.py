@@ -18,6 +18,12 @@ _TRANSIT_RATE = 0.5  # rad/s, on average
 _BRAKING = 1.5  # m/s^2 and rad/s^2, on average
 _SINK_ONSET = 0.25  # s, time constant
 
+_STREAM_REACH = 0.15  # s for which a streamed reference is extrapolated
+# From one streamed reference to the next.
+_MAX_JUMP, _MAX_TURN = 0.5, 0.8  # m, rad
+_MAX_VELOCITY_JUMP, _MAX_RATE_JUMP = 1.5, 3.0  # m/s, rad/s
+_MAX_ACCELERATION, _MAX_ANGULAR_ACCELERATION = 10.0, 50.0  # m/s^2, rad/s^2
+
 
 class Blend:
     """A quintic from a moving reference to a pose at rest."""
@@ -31,7 +37,7 @@ class Blend:
     def sample(self, time: float) -> Reference:
         """The reference at a time in s."""
         span, start = self.duration, self._start
-        if time >= span:
+        if time >= span or span <= 0:
             return self._end
         u = max(time, 0.0) / span
         rest = 1 - u
@@ -65,9 +71,11 @@ def transit(start: Reference, end: Reference) -> Blend:
     return Blend(start, end, max(time, min(1.5, 3 * math.sqrt(time))) if time > 1e-6 else 0.0)
 
 
-def brake(start: Reference) -> Blend:
-    """Come to rest wherever that is."""
+def brake(start: Reference, lowest: float = -math.inf) -> Blend:
+    """Come to rest; harder than usual if that is what it takes to stay above `lowest` (m)."""
     time = _braking_time(start)
+    if (sink := -start.velocity[2]) > 0:
+        time = min(time, 2 * max(start.position[2] - lowest, 0.0) / sink)
     end = Reference(
         add(start.position, start.velocity, time / 2),
         turned(start.orientation, scale(start.angular_velocity, time / 2)),
@@ -121,15 +129,17 @@ class Approach:
 
 
 class Streamed:
-    """The last reference from a stream, carried on by its own rates."""
+    """The last reference from a stream, carried on by its own rates for a moment, then braked."""
 
     duration = math.inf
 
-    def __init__(self, reference: Reference) -> None:
-        self._reference = reference
+    def __init__(self, reference: Reference, lowest: float) -> None:
+        self._reference, self._lowest = reference, lowest
 
     def sample(self, time: float) -> Reference:
         """The reference at a time in s after it came."""
+        if time > _STREAM_REACH:
+            return brake(self.sample(_STREAM_REACH), self._lowest).sample(time - _STREAM_REACH)
         last = self._reference
         velocity = add(last.velocity, last.acceleration, time)
         return last._replace(
@@ -137,3 +147,25 @@ class Streamed:
             orientation=turned(last.orientation, scale(last.angular_velocity, time)),
             velocity=velocity,
         )
+
+
+def stream_fault(reference: Reference, last: Reference) -> str:
+    """Why a streamed reference cannot follow the last one; empty if it can."""
+    if (
+        not math.isfinite(sum(map(sum, reference)))
+        or not 0.5 < math.hypot(*reference.orientation) < 2
+    ):
+        return "it is not a finite pose"
+    if (
+        math.dist(reference.position, last.position) > _MAX_JUMP
+        or angle_between(reference.orientation, last.orientation) > _MAX_TURN
+    ):
+        return "it is too far from the last"
+    if (
+        math.dist(reference.velocity, last.velocity) > _MAX_VELOCITY_JUMP
+        or math.dist(reference.angular_velocity, last.angular_velocity) > _MAX_RATE_JUMP
+        or math.hypot(*reference.acceleration) > _MAX_ACCELERATION
+        or math.hypot(*reference.angular_acceleration) > _MAX_ANGULAR_ACCELERATION
+    ):
+        return "its rates or accelerations are too far from the last"
+    return ""

@@ -24,7 +24,6 @@ from hingecopter.model.trajectory import Reference
 _AT_REST = Allocation((0.0,) * MODULES, (0.0,) * MODULES, (0.0,) * 6, saturated=False)
 _UP = (0.0, 0.0, 1.0)
 _LEAST_LIFT = 0.15  # of the weight: with less, hinges would turn over to push down
-_TILT_CLEARANCE = 0.15  # rad between the steepest reference that is followed and the tilt limit
 
 
 def hover_allocation(platform: Platform, orientation: Quaternion, share: float = 1.0) -> Allocation:
@@ -41,7 +40,7 @@ class ControlLaw:
         self._setup = setup
         self._body = RigidBody(setup.platform)
         self._lqi = Lqi(tuning_for(setup.platform, setup.gains))
-        self._governor = AttitudeGovernor(max(setup.safety.max_tilt - _TILT_CLEARANCE, 0.0))
+        self._governor = AttitudeGovernor(setup.safety.max_tilt)
         self._least_squares = ForceDecomposition(setup.platform)
         self._allocator: Allocator = self._least_squares
         if setup.controller in ("nullspace", "ftc"):
@@ -49,11 +48,12 @@ class ControlLaw:
         elif setup.controller == "unified":
             self._allocator = Unified(setup.platform, setup.gains.allocation)
         # The paper's two baselines know nothing of limits on the host, so they get no help.
-        self._knows_limits = self._allocator is not self._least_squares
+        self.knows_limits = self._allocator is not self._least_squares
         self._pair: RemainingPair | None = None
         self.estimator = StateEstimator(setup)
         self.actuators = ActuatorModel(setup)
         self.can_hover = True
+        self.set_health(HEALTHY)
         self.rest()
 
     @property
@@ -68,7 +68,7 @@ class ControlLaw:
 
     def set_health(self, health: Health) -> None:
         """Replan for these propellers, and decide whether they can hover."""
-        if not self._knows_limits:
+        if not self.knows_limits:
             return
         self.actuators.set_health(health)
         self._governor.expect_transient()
@@ -92,7 +92,6 @@ class ControlLaw:
 
     def start_in_air(self, orientation: Quaternion) -> None:
         """The modules already hover at this attitude, all whole."""
-        self.set_health(HEALTHY)
         self._begin(hover_allocation(self._setup.platform, orientation))
 
     def _begin(self, allocation: Allocation) -> None:
@@ -110,7 +109,7 @@ class ControlLaw:
             wrench, allocation = self._pair.control(state, reference, disturbances, self.actuators)
             self.attitude_given_up = tilt(reference.orientation)
         else:
-            if self._knows_limits:
+            if self.knows_limits:
                 reference = self._governor.eased(reference)
                 self.attitude_given_up = self._governor.given_up
             linear, angular = self._lqi.accelerations(state, reference, dt, previous.saturated)

@@ -42,6 +42,7 @@ _MAX_LEAN = 0.25  # rad
 _DESCENT_LEAN = 0.08  # rad; lift matters more than where it lands
 _SIDEWAYS_THRUST = 0.06  # of the weight: what the steering module pushes and the pair leans against
 _MAX_NOD = 5.0  # of that
+_NOD_SLOWDOWN = 0.6  # of the yaw bandwidth: nodding takes large turns of a hinge
 _WAITING_THRUST = 0.1
 
 
@@ -112,7 +113,9 @@ class RemainingPair:
         vertical = unrotate(state.orientation, (0.0, 0.0, 1.0))
         swing = math.atan2(dot(cross((0.0, 0.0, 1.0), vertical), axis), vertical[2])
         spin = dot(state.angular_velocity, axis)
-        action = self._yaw.on_error * swing - self._yaw.on_rate * spin
+        action = _NOD_SLOWDOWN * (
+            _NOD_SLOWDOWN * self._yaw.on_error * swing - self._yaw.on_rate * spin
+        )
         wrench = self._body.wrench(state, linear, add(angular, axis, action))
 
         nod = dot((wrench[3], wrench[4], wrench[5]), TANGENTS[self._steerer]) / self._arm

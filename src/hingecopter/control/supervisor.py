@@ -10,7 +10,7 @@ from hingecopter.control.signals import FlightMode as Mode
 from hingecopter.control.signals import FrameState, ModuleState, Order
 from hingecopter.control.touchdown import TouchdownDetector
 from hingecopter.model.platform import MODULES
-from hingecopter.model.rotations import ZERO, angle_between, levelled, normalized, tilt
+from hingecopter.model.rotations import ZERO, levelled, normalized, tilt
 from hingecopter.model.setup import FlightSetup
 from hingecopter.model.trajectory import Reference, Trajectory, build_trajectory
 
@@ -21,7 +21,9 @@ _ARMED_TIMEOUT = 60.0  # s without a take-off
 _SPOOL_TIME = 1.0  # s, in which the hinges also swing upright
 _SPOOL_SHARES = (0.25, 0.85)  # of the weight, at its start and end
 _STREAM_TIMEOUT = 0.3  # s
-_MAX_STREAM_JUMP = (0.5, 0.8)  # m, rad
+_HOLDING_CLEARANCE = 0.1  # m above the resting height, at which braking must have ended
+_MAX_SAG, _SAG_TIME = 0.35, 0.5  # m below the reference at full thrust, and s
+_RECOVERING_SPEED = 0.05  # m/s, upward
 _SPARE_DESCENT_TIME = 2.5  # s, a little more than the modules allow themselves
 _SPARE_LANDING_TIME = 8.0  # s
 _FLOOR_CLEARANCE = 0.02  # m at which a vehicle that cannot hover counts as down
@@ -40,6 +42,7 @@ class Situation(NamedTuple):
     damaged: bool
     can_hover: bool
     on_remaining_pair: bool
+    at_thrust_limit: bool
 
 
 class Supervisor:
@@ -51,16 +54,21 @@ class Supervisor:
         self._leg_length = setup.platform.frame.leg_length
         self._arm_length = setup.platform.frame.arm_length
         self._floor = self._leg_length  # m, z of the frame at rest
-        self._situation = Situation(FrameState(ZERO, (0, 0, 0, 1)), 0.0, False, True, False)
+        self._situation = Situation(FrameState(ZERO, (0, 0, 0, 1)), 0.0, False, True, False, False)
         self._path: Trajectory = guidance.brake(Reference(ZERO))
         self._path_start = 0.0
         self._armed_at = -math.inf
         self._spool_start = -math.inf
+        self._holding_height_at = math.inf
         self._deadline = math.inf  # at which a landing's motors stop, down or not
         self._touchdown = TouchdownDetector(0.0)
         self.mode = Mode.DISARMED
         self.reason = ""
         self._entered = -math.inf
+
+    @property
+    def _lowest_hold(self) -> float:
+        return self._floor + _HOLDING_CLEARANCE
 
     def reference(self, time: float) -> Reference:
         """Where the frame should be."""
@@ -139,19 +147,17 @@ class Supervisor:
         """Follow a streamed reference, if the vehicle is free and the reference is sane."""
         if self.mode not in (Mode.HOLDING, Mode.STREAMING):
             return
-        last = self.reference(now)
-        if not math.isfinite(sum(map(sum, reference))) or math.hypot(*reference.orientation) < 0.5:
-            self.reason = "a streamed reference was ignored: it is not a finite pose"
-        elif not self._limits.geofence.contains(reference.position):
-            self.reason = "a streamed reference was ignored: it is outside the geofence"
-        elif (
-            math.dist(reference.position, last.position) > _MAX_STREAM_JUMP[0]
-            or angle_between(reference.orientation, last.orientation) > _MAX_STREAM_JUMP[1]
+        fault = guidance.stream_fault(reference, self.reference(now))
+        position = reference.position
+        if not fault and (
+            position[2] < self._floor or not self._limits.geofence.contains(position)
         ):
-            self.reason = "a streamed reference was ignored: it is too far from the last"
+            fault = "it is below the floor or outside the geofence"
+        if fault:
+            self.reason = f"a streamed reference was ignored: {fault}"
         else:
             reference = reference._replace(orientation=normalized(reference.orientation))
-            self._enter(Mode.STREAMING, now, path=guidance.Streamed(reference))
+            self._enter(Mode.STREAMING, now, path=guidance.Streamed(reference, self._lowest_hold))
 
     def give_up(self, now: float, reason: str) -> None:
         """Leave the descent to the modules."""
@@ -184,6 +190,8 @@ class Supervisor:
             return "no take-off followed the arming"
         if self.order(now) == Order.FLY and self._situation.damaged:
             return "a propeller failed before lift-off"
+        if self.order(now) == Order.FLY and not self._situation.can_hover:
+            return "this platform has too little thrust to hover"
         confirmed_by = min(self._armed_at + _ARMING_TIMEOUT, self._spool_start + _ARMING_TIME)
         if now > confirmed_by and (off := monitor.modules_in(*_MOTORS_OFF)):
             return f"module {off[0]} is not armed"
@@ -201,17 +209,32 @@ class Supervisor:
             reason := monitor.broken_limit(situation.state, situation.on_remaining_pair)
         ):
             self._land_at_once(now, reason)
+        elif self.mode not in _LANDINGS and self._keeps_sinking(now):
+            self._land_at_once(now, "full thrust does not hold the height")
         elif self.mode in _LANDINGS:
             if self._is_down(now, dt):
                 self._enter(Mode.STOPPING, now, self.reason)
         elif self.mode == Mode.STREAMING and now - self._entered > _STREAM_TIMEOUT:
-            path = guidance.brake(self.reference(now))
+            path = guidance.brake(self.reference(now), self._lowest_hold)
             self._enter(Mode.HOLDING, now, "the stream of references stopped", path)
         elif self.mode != Mode.HOLDING and now - self._path_start > self._path.duration + 1e-6:
-            self._enter(Mode.HOLDING, now, path=guidance.brake(self.reference(now)))
+            self._enter(
+                Mode.HOLDING, now, path=guidance.brake(self.reference(now), self._lowest_hold)
+            )
+
+    def _keeps_sinking(self, now: float) -> bool:
+        """Heavier or weaker than the platform file says, which no failure report tells."""
+        situation = self._situation
+        if not (
+            situation.at_thrust_limit
+            and situation.state.velocity[2] < _RECOVERING_SPEED
+            and self.reference(now).position[2] - situation.state.position[2] > _MAX_SAG
+        ):
+            self._holding_height_at = now
+        return now - self._holding_height_at > _SAG_TIME
 
     def _is_down(self, now: float, dt: float) -> bool:
-        state, lift_disturbance, _, can_hover, _ = self._situation
+        state, lift_disturbance, _, can_hover, *_ = self._situation
         if now > self._deadline:
             return True
         if not self._monitor.has_pose(now):

@@ -2,11 +2,13 @@
 
 from hingecopter.control.signals import FrameState
 from hingecopter.model.platform import GRAVITY
+from hingecopter.model.rotations import clip
 from hingecopter.model.trajectory import Reference
 
 _MAX_SPEED = 0.12  # m/s, vertical
 _LEFT_BEHIND = 0.02  # m by which the reference has sunk below the vehicle
 _SUPPORT = 0.25  # of the weight, carried by something other than thrust
+_MAX_BASELINE = 0.25  # of the weight; more is not an error of the model, but the floor already
 _PERSISTENCE = 0.1  # s
 
 
@@ -15,7 +17,7 @@ class TouchdownDetector:
 
     def __init__(self, lift_disturbance: float) -> None:
         """Start from the upward disturbance (m/s^2) that the estimator saw in free flight."""
-        self._baseline = max(lift_disturbance, 0.0)
+        self._baseline = clip(lift_disturbance, 0.0, _MAX_BASELINE * GRAVITY)
         self._supported_for = 0.0
 
     def landed(

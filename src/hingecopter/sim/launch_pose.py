@@ -11,7 +11,7 @@ from hingecopter.model.trajectory import build_trajectory
 from hingecopter.sim.crazyflies import Crazyflies
 from hingecopter.sim.plant import Plant
 
-_SETTLING_PACKETS = 60  # 0.6 s in which the modules find their hinge angles
+_SETTLING_PACKETS = 150  # 1.5 s in which the modules find their hinge angles and gyro biases
 
 
 def _hold_still(plant: Plant, frame: FrameState, hinge_angles: list[float]) -> None:

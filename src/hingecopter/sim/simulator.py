@@ -18,7 +18,7 @@ from hingecopter.sim.plants import make_plant
 
 _TICKS_PER_SECOND = 100
 _STEPS_PER_TICK = 5
-_NEAR_FLOOR = 3.0  # arm lengths, below which every step is watched for a contact
+_NEAR_FLOOR = 3.0  # arm or leg lengths, below which every step is watched for a contact
 
 
 def _delays_in_steps(scenario: Scenario) -> tuple[int, int]:
@@ -62,7 +62,8 @@ class Simulator:
             for _ in range(self._mocap_steps // _STEPS_PER_TICK + 1)
         )
         self._on_floor = scenario.start == "ground"
-        self._near_floor = _NEAR_FLOOR * scenario.platform.frame.arm_length
+        frame = scenario.platform.frame
+        self._near_floor = _NEAR_FLOOR * max(frame.arm_length, frame.leg_length)
         self.scenario_start = 0.0 if scenario.start == "air" else math.inf  # s; see `Mission`
         self.new_failures: list[tuple[float, Failure]] = []  # of the last tick, with their times
         self.touchdown_speed: float | None = None  # m/s, the fastest meeting with the floor
