@@ -16,6 +16,7 @@ from hingecopter.sim.flight import fly
 from hingecopter.sim.gazebo.install import GazeboMissingError, find_gz, gazebo_environment
 from hingecopter.sim.gazebo.plant import GazeboPlant
 from hingecopter.sim.gazebo.server import GazeboError
+from hingecopter.sim.plant import PHYSICS_STEP
 from hingecopter.sim.plants import make_plant
 
 PLATFORM = load_platform("paper")
@@ -74,14 +75,41 @@ def test_a_dropped_vehicle_comes_to_rest_on_its_feet():
         assert plant.imu[:, 5] == pytest.approx(GRAVITY, abs=0.1)
 
 
-def test_a_reset_of_the_world_ends_the_flight_and_says_why(gz, monkeypatch):
+@pytest.fixture
+def world_control(gz, monkeypatch):
+    """Presses the window's buttons."""
     monkeypatch.setenv("GZ_PARTITION", f"hingecopter-test-{os.getpid()}")
+
+    def send(request):
+        command = [gz, "service", "-s", "/world/hingecopter_room/control", "--req", request]
+        command += ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
+        command += ["--timeout", "30000"]
+        subprocess.run(command, env=gazebo_environment(os.environ), check=True)
+
+    return send
+
+
+def test_a_pause_adds_no_step_and_loses_none(world_control):
+    to_press = []
+
+    def play():
+        if to_press:
+            world_control(to_press.pop())
+
+    with closing(GazeboPlant(PLATFORM, while_waiting=play)) as plant:
+        plant.reset(FrameState((0, 0, 1), IDENTITY), LEVEL)
+        run(plant, 5)
+        world_control("pause: true")
+        to_press.append("pause: false")
+        run(plant, 15)
+        assert not to_press
+        assert plant.truth().frame.velocity[2] == pytest.approx(-GRAVITY * 20 * PHYSICS_STEP)
+
+
+def test_a_reset_of_the_world_ends_the_flight_and_says_why(world_control):
     with closing(GazeboPlant(PLATFORM)) as plant:
         plant.reset(FrameState((0, 0, 0.06), IDENTITY), LEVEL)
         run(plant, 2)
-        request = ["-s", "/world/hingecopter_room/control", "--req", "reset: {all: true}"]
-        request += ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
-        command = [gz, "service", *request, "--timeout", "30000"]
-        subprocess.run(command, env=gazebo_environment(os.environ), check=True)
+        world_control("reset: {all: true}")
         with pytest.raises(GazeboError, match="the world was reset"):
             run(plant, 10)

@@ -123,7 +123,8 @@ def _window(world: Element, vehicle: Vector) -> None:
     for name in _GUI_PLUGINS:
         _gui_plugin(gui, name, width=5, height=5)
     control = _gui_plugin(gui, "WorldControl", width=110, height=72, corner="left")
-    _fields(control, play_pause="true", step="true", start_paused="true", use_event="true")
+    # With use_event, Play would write the window's stale copy of the state into the server.
+    _fields(control, play_pause="true", step="true", start_paused="true", use_event="false")
     stats = _gui_plugin(gui, "WorldStats", width=290, height=110, corner="right")
     _fields(stats, sim_time="true", real_time="true", real_time_factor="true")
 

@@ -50,7 +50,7 @@ class LockStep:
 
             self._vector = Vector3d
             self._socket = socket.socket(fileno=int(os.environ[SOCKET_VARIABLE]))
-            self._started = False
+            self._started = self._stepped = False
             model = Model(entity)
             links = [Link(model.link_by_name(ecm, name)) for name in LINKS]
             self._modules = links[1:]
@@ -70,12 +70,14 @@ class LockStep:
     def pre_update(self, info: Any, ecm: Any) -> None:
         """Report the step that has just ended, then wait for the forces of the next."""
         try:
+            if self._stepped:
+                # Before a pause, because a window may overwrite the state when it ends one.
+                self._socket.sendall(self._state(ecm))
+            self._stepped = not info.paused
             if info.paused:
                 self._check_plant_is_there()
                 return
-            if self._started:
-                self._socket.sendall(self._state(ecm))
-            else:
+            if not self._started:
                 for joint, angle in zip(self._joints, receive(self._socket, START), strict=True):
                     joint.reset_position(ecm, [angle])
                 self._started = True
