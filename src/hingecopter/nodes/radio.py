@@ -118,7 +118,7 @@ class BridgeNode(GraphNode):
                 self._send_failure(failure)
                 if failure.propellers:
                     named = " and ".join(map(str, failure.propellers))
-                    self.get_logger().error(f"propeller {named} has failed")
+                    self.get_logger().error(f"failed: propeller {named}")
         self._report(f"module{self.module}")
 
     def _diagnosis(self) -> Diagnosis:

@@ -14,7 +14,7 @@ from hingecopter.model.platform import MODULES
 from hingecopter.model.scenario import Scenario
 from hingecopter.nodes.base import GraphNode, quality
 from hingecopter.nodes.parameters import fleet_from, scenario_from, speed_from
-from hingecopter.nodes.process import Process, settle_memory
+from hingecopter.nodes.process import Process, ShutdownRequested, settle_memory
 from hingecopter.recording import topics
 from hingecopter.recording.records import ActuatorTruth, GroundTruth
 from hingecopter.sim.plants import make_plant
@@ -34,7 +34,8 @@ class SimulatorNode(GraphNode):
         ports = _ports(fleet, self.setting("fleet"))
         self._period = CONTROL_PERIOD / speed_from(self.setting)
         self._next_tick = 0.0  # wall time
-        self.simulator = Simulator(self.scenario, make_plant(self.setting("plant"), self.scenario))
+        plant = make_plant(self.setting("plant"), self.scenario, self._give_up_if_stopping)
+        self.simulator = Simulator(self.scenario, plant)
         process.on_close(self.simulator.close)
         self.crazyflies = UdpCrazyflies(self.simulator, ports)
         process.on_close(self.crazyflies.close)
@@ -86,6 +87,10 @@ class SimulatorNode(GraphNode):
             self.publish_truth(now)
             self.process.spin_once(0)
             self.simulator.advance()
+
+    def _give_up_if_stopping(self) -> None:
+        if self.process.stopping:
+            raise ShutdownRequested
 
     def _reboot(
         self, module: int, _: Trigger.Request, response: Trigger.Response

@@ -1,5 +1,7 @@
 """The physics engines, by name."""
 
+from collections.abc import Callable
+
 from hingecopter.errors import InputError
 from hingecopter.model.scenario import Scenario
 from hingecopter.sim.plant import Plant
@@ -7,8 +9,10 @@ from hingecopter.sim.plant import Plant
 PLANT_NAMES = ("mujoco", "gazebo", "gazebo-gui")
 
 
-def make_plant(name: str, scenario: Scenario) -> Plant:
-    """The scenario's vehicle in one of PLANT_NAMES."""
+def make_plant(
+    name: str, scenario: Scenario, while_waiting: Callable[[], None] | None = None
+) -> Plant:
+    """The scenario's vehicle in one of PLANT_NAMES. See `GazeboPlant` for `while_waiting`."""
     if name == "mujoco":
         from hingecopter.sim.mujoco_plant import MujocoPlant
 
@@ -16,5 +20,5 @@ def make_plant(name: str, scenario: Scenario) -> Plant:
     if name in PLANT_NAMES:
         from hingecopter.sim.gazebo.plant import GazeboPlant
 
-        return GazeboPlant(scenario.platform, scenario.plant, gui=name == "gazebo-gui")
+        return GazeboPlant(scenario.platform, scenario.plant, name == "gazebo-gui", while_waiting)
     raise InputError(f"plant is {name!r}, must be one of {', '.join(PLANT_NAMES)}")
