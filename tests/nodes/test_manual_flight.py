@@ -4,6 +4,7 @@ import math
 import os
 import pty
 import select
+from pathlib import Path
 
 import pytest
 from support.graph import HINGECOPTER
@@ -112,6 +113,7 @@ def stops_on_the_space_bar(graph):
     os.close(terminal)
     graph.until(lambda: select.select([keyboard], [], [], 0)[0])
     assert b"SPACE" in os.read(keyboard, 1000)
+    assert "/dev/shm/fast" not in Path(f"/proc/{keys.pid}/maps").read_text()
     graph.until(lambda: graph.status.ready_to_arm)
     assert graph.request(Arm()).accepted
     assert graph.request(TakeOff(0.3)).accepted

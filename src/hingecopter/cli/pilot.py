@@ -46,7 +46,8 @@ def run(args: argparse.Namespace) -> int:
     from hingecopter.nodes.pilot import PilotNode, in_words
     from hingecopter.nodes.process import Process
 
-    process = Process(domain=args.domain)
+    # It comes and goes in flight, and the stop key must never wait for Fast DDS.
+    process = Process(domain=args.domain, shared_memory=False)
     try:
         pilot = PilotNode(process)
         if request is None:
