@@ -1,4 +1,4 @@
-# docker compose -f docker/compose.yaml run --rm flight hingecopter check
+# docker compose -f docker/compose.yaml run --rm flight hingecopter check --fleet fleet.yaml
 # See docs/install.md.
 name: hingecopter
 
