@@ -43,7 +43,7 @@ _DESCENT_LEAN = 0.08  # rad; lift matters more than where it lands
 _SIDEWAYS_THRUST = 0.06  # of the weight: what the steering module pushes and the pair leans against
 _MAX_NOD = 5.0  # of that
 _NOD_SLOWDOWN = 0.6  # of the yaw bandwidth: nodding takes large turns of a hinge
-_WAITING_THRUST = 0.1
+_WAITING_THRUST = 0.1  # squared, of its thrust: enough to stay on while its hinge comes round
 
 
 def _unit(vector: Vector) -> Vector:
@@ -66,12 +66,11 @@ class RemainingPair:
         self._first = max((0, 1), key=lambda m: min(capacities[m], capacities[m + 2]))
         pair_lift = 2 * min(capacities[self._first], capacities[self._first + 2])
         self._steerer = max((1 - self._first, 3 - self._first), key=capacities.__getitem__)
-        self.can_fly = pair_lift > 0
         self.can_hover = (
             _HOVER_LIMIT * pair_lift >= platform.weight and capacities[self._steerer] > 0
         )
         usable = setup.gains.allocation.usable_thrust if self.can_hover else DESCENT_THRUST
-        used = {self._first, self._first + 2} if self.can_fly else set()
+        used = {self._first, self._first + 2} if pair_lift > 0 else set()
         if self.can_hover:
             used.add(self._steerer)
         self.thrust_limits = tuple(usable * c * (m in used) for m, c in enumerate(capacities))

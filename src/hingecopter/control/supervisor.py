@@ -163,7 +163,6 @@ class Supervisor:
         """Leave the descent to the modules."""
         height = self.height(self._situation.state)
         self._deadline = now + 1.25 * height / self._limits.landing_speed + _SPARE_DESCENT_TIME
-        self._touchdown = TouchdownDetector(0.0)
         self._enter(Mode.BLIND_DESCENT, now, reason)
 
     def update(self, now: float, dt: float, situation: Situation) -> None:
