@@ -16,11 +16,6 @@ def config_dir() -> Path:
     return _ROOT / "config"
 
 
-def launch_dir() -> Path:
-    """The launch files."""
-    return _ROOT / "launch"
-
-
 def messages_dir() -> Path:
     """The source of the `hingecopter_msgs` package, with its `msg` and `srv` folders."""
     return _ROOT / "ros2_ws" / "src" / "hingecopter_msgs"
