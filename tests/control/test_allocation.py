@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import lsq_linear
 
 from hingecopter.control import qp
 from hingecopter.control.allocation.base import decompose
@@ -129,6 +130,19 @@ def test_osqp_and_daqp_agree(method):
     assert all(result.solved for result in results)
     assert results[1].thrusts == pytest.approx(results[0].thrusts, abs=5e-3)
     assert results[1].wrench == pytest.approx(results[0].wrench, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_bounded_least_squares_agrees_with_scipy_whether_or_not_a_bound_binds(seed):
+    random = np.random.default_rng(seed)
+    matrix, target, damping = random.normal(size=(3, 6)), random.normal(size=3), np.full(6, 0.1)
+    reach = 0.1 if seed % 2 else 10.0
+    lower, upper = [0.3] + [-reach] * 5, [0.3] + [reach] * 5
+    ours = qp.bounded_least_squares(matrix, target, damping, lower, upper, "daqp")
+    rows = np.vstack([matrix[:, 1:], np.sqrt(0.1) * np.eye(5)])
+    wanted = np.concatenate([target - 0.3 * matrix[:, 0], np.zeros(5)])
+    theirs = lsq_linear(rows, wanted, (-reach, reach), method="bvls").x
+    assert ours == pytest.approx([0.3, *theirs], abs=1e-6)
 
 
 @CONSTRAINED

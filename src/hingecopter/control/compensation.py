@@ -58,7 +58,7 @@ class Compensator:
         angles = [module.hinge_angle for module in command.modules]
         on_frame = auxiliary_matrix(angles).dot(self._torques_per_lever)
         spreads = bounded_least_squares(
-            on_frame, _NO_TORQUE, self._damping, np.array(lower), np.array(upper), self._solver
+            on_frame, _NO_TORQUE, self._damping, lower, upper, self._solver
         )
         if spreads is None:
             self.solved = False

@@ -2,9 +2,13 @@
 
 import math
 import warnings
+from collections.abc import Sequence
+from operator import le
 from typing import Any, Literal
 
+import numpy as np
 from qpsolvers import Problem, QPError, solve_problem
+from scipy.linalg.lapack import dgesv
 
 from hingecopter.model.geometry import Array
 
@@ -35,8 +39,8 @@ def bounded_least_squares(
     matrix: Array,
     target: Array,
     damping: Array,
-    lower: Array,
-    upper: Array,
+    lower: Sequence[float],
+    upper: Sequence[float],
     solver: SolverName,
     centre: Array | None = None,
 ) -> Array | None:
@@ -52,4 +56,27 @@ def bounded_least_squares(
         pull += damping * centre
     if not math.isfinite(pull.dot(pull)):
         return None
-    return solve_qp(Problem(hessian, -pull, lb=lower, ub=upper), solver)
+    if solver == "daqp" and (inside := _interior_minimum(hessian, pull, lower, upper)) is not None:
+        return inside
+    return solve_qp(Problem(hessian, -pull, lb=np.array(lower), ub=np.array(upper)), solver)
+
+
+def _interior_minimum(
+    hessian: Array, pull: Array, lower: Sequence[float], upper: Sequence[float]
+) -> Array | None:
+    """The minimiser if it touches no bound, but for unknowns that their bounds pin.
+
+    That is so on most ticks. It is also an active-set solver's first step, at a fifth of the
+    cost of calling one.
+    """
+    system, side = hessian.copy(), pull.copy()
+    pinned = [index for index, bound in enumerate(lower) if bound == upper[index]]
+    for index in pinned:
+        system[index] = 0.0
+        system[index, index], side[index] = 1.0, lower[index]
+    *_, minimiser, failed = dgesv(system, side)
+    for index in pinned:
+        minimiser[index] = lower[index]  # free of rounding
+    values = minimiser.tolist()
+    inside = all(map(le, lower, values)) and all(map(le, values, upper))
+    return minimiser if inside and not failed else None

@@ -78,8 +78,8 @@ class Nullspace:
             rows.dot(jacobian),
             self._target - rows.dot(forces),
             damping,
-            np.array(lower),
-            np.array(upper),
+            lower,
+            upper,
             self._settings.solver,
         )
 

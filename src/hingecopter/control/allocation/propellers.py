@@ -19,9 +19,9 @@ class PropellerModel:
 
     def by_thrust(self, hinge_angles: Array) -> Array:
         """(6, 16): the wrench per newton of each propeller."""
-        angles = BY_MODULE @ hinge_angles
+        angles = BY_MODULE.dot(hinge_angles)
         return np.asarray(self._sines * np.sin(angles) + self._cosines * np.cos(angles))
 
     def by_angle(self, hinge_angles: Array, thrusts: Array) -> Array:
         """(6, 4): the wrench per radian of each hinge, at 16 thrusts."""
-        return np.asarray(self.by_thrust(hinge_angles + np.pi / 2) * thrusts @ BY_MODULE)
+        return np.asarray((self.by_thrust(hinge_angles + np.pi / 2) * thrusts).dot(BY_MODULE))

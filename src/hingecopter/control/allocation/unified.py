@@ -26,7 +26,7 @@ _HINGE_PRIORITY = 30.0  # a module's two sides must match, whatever else suffers
 _TRIM_COST = 0.04**2  # on a propeller's distance from its trim, against a missing newton
 _TURN_COST = 0.03**2  # on a change of force by a hinge
 _FIGHT_COST = 0.01  # on modules that push sideways against each other
-_FIGHT = np.array([1.0, -1.0, 1.0, -1.0])
+_FIGHT = _FIGHT_COST * np.array([1.0, -1.0, 1.0, -1.0])
 _LEAST_THRUST = 0.02  # N; at zero a module would switch off and let go of its hinge
 # A propeller at rest could fail unseen. Where the busiest needs less than this, all keep turning.
 _SPARE_BELOW = 0.9
@@ -49,7 +49,6 @@ class Unified:
         self._rows[6:10, 4:] = _HINGE_PRIORITY * HINGE_IMBALANCE
         self._target = np.zeros(11)
         self._damping = np.full(20, _TRIM_COST)
-        self._lower, self._upper = np.zeros(20), np.zeros(20)
         self._trim = np.zeros(20)  # per newton of force
         self.set_health(HEALTHY)
 
@@ -62,8 +61,8 @@ class Unified:
             usable = DESCENT_THRUST
         effectiveness = np.ravel(health)
         self._trim[4:] = trim.thrusts / platform.weight
-        self._lower[4:] = platform.motor.idle_thrust * effectiveness
-        self._upper[4:] = usable * platform.motor.max_thrust * effectiveness
+        self._least: list[float] = (platform.motor.idle_thrust * effectiveness).tolist()
+        self._most: list[float] = (usable * platform.motor.max_thrust * effectiveness).tolist()
         self.thrust_limits = tuple(usable * c for c in module_capacities(platform, health))
         self._fallback.set_health(health)
         return can_hover
@@ -73,24 +72,24 @@ class Unified:
         settings, rows = self._settings, self._rows
         angles = np.array(previous.hinge_angles)
         inputs = np.array([previous.thrusts, previous.torques_x, (0.0,) * 4, previous.torques_z])
-        propellers = (self._unmixer @ inputs).T.ravel()
+        propellers = self._unmixer.dot(inputs).T.ravel()
         thrusts = np.maximum(inputs[0], _LEAST_THRUST)
 
         weights = self._priorities.matrix(up)
-        rows[:6, :4] = weights @ self._model.by_angle(angles, propellers)
-        rows[:6, 4:] = weights @ self._model.by_thrust(angles)
-        rows[10, :4] = _FIGHT_COST * _FIGHT * thrusts * np.cos(angles)
-        rows[10, 4:] = BY_MODULE @ (_FIGHT_COST * _FIGHT * np.sin(angles))
-        self._target[:6] = weights @ wrench
+        rows[:6, :4] = weights.dot(self._model.by_angle(angles, propellers))
+        rows[:6, 4:] = weights.dot(self._model.by_thrust(angles))
+        rows[10, :4] = _FIGHT * thrusts * np.cos(angles)
+        rows[10, 4:] = BY_MODULE.dot(_FIGHT * np.sin(angles))
+        self._target[:6] = weights.dot(wrench)
         curvature = self._priorities.curvature(wrench, previous, up)
         self._damping[:4] = (_TURN_COST * thrusts + curvature) * thrusts
-        self._lower[:4], self._upper[:4] = angle_steps(wrench, previous, settings, dt)
+        lower, upper = angle_steps(wrench, previous, settings, dt)
         solution = bounded_least_squares(
             rows,
             self._target,
             self._damping,
-            self._lower,
-            self._upper,
+            lower + self._least,
+            upper + self._most,
             settings.solver,
             centre=self._trim * math.hypot(*wrench[:3]),
         )
@@ -98,8 +97,8 @@ class Unified:
             return self._fallback.allocate(wrench, up, previous, dt)._replace(solved=False)
 
         angles += solution[:4]
-        given = self._model.by_thrust(angles) @ solution[4:]
-        thrust, torque_x, _, torque_z = (self._mixer @ solution[4:].reshape(MODULES, 4).T).tolist()
+        given = self._model.by_thrust(angles).dot(solution[4:])
+        thrust, torque_x, _, torque_z = self._mixer.dot(solution[4:].reshape(MODULES, 4).T).tolist()
         return Allocation(
             [clip(thrust[m], _LEAST_THRUST, self.thrust_limits[m]) for m in range(MODULES)],
             angles.tolist(),

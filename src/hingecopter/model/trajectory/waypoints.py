@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import pairwise
 
 from hingecopter.model.rotations import add, difference, scale, turned
 from hingecopter.model.trajectory.reference import Reference
@@ -14,6 +15,13 @@ class WaypointTrajectory:
         """Pass through poses at rest at rising times in s."""
         self._times = list(times)
         self._poses = [Reference(pose.position, pose.orientation) for pose in poses]
+        self._legs = [
+            (
+                add(end.position, start.position, -1.0),
+                difference(start.orientation, end.orientation),
+            )
+            for start, end in pairwise(poses)
+        ]
 
     @property
     def duration(self) -> float:
@@ -27,14 +35,12 @@ class WaypointTrajectory:
             return self._poses[0]
         if leg == len(self._times):
             return self._poses[-1]
-        start, end = self._poses[leg - 1], self._poses[leg]
+        start, (line, turn) = self._poses[leg - 1], self._legs[leg - 1]
         span = self._times[leg] - self._times[leg - 1]
         u = (time - self._times[leg - 1]) / span
         progress = u**3 * (10 - 15 * u + 6 * u * u)
         rate = 30 * (u * (1 - u)) ** 2 / span
         acceleration = 60 * u * (1 - u) * (1 - 2 * u) / span**2
-        line = add(end.position, start.position, -1.0)
-        turn = difference(start.orientation, end.orientation)
         return Reference(
             add(start.position, line, progress),
             turned(start.orientation, scale(turn, progress)),
