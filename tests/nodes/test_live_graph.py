@@ -68,7 +68,7 @@ def test_a_live_graph_is_out_of_reach_of_replays_and_second_graphs(graph, tmp_pa
     assert_replay_runs(graph, recording)
     escape = ["node", "player", "--ros-args", "-p", f"bag:={recording}", "-r", "__ns:=/"]
     assert "refusing to publish" in refusal(graph, *HINGECOPTER, *escape)
-    assert "another hingecopter controller" in refusal(graph, *nodes[0].command())
+    assert "another hingecopter graph" in refusal(graph, *nodes[0].command())
     second = ["sil", "hover", "--out", tmp_path / "second", "--domain", graph.domain]
     assert "another hingecopter graph" in refusal(graph, *HINGECOPTER, *second)
 

@@ -1,5 +1,6 @@
 """The controller node: poses, telemetry and requests in; a command and a status out, at 100 Hz."""
 
+import socket
 import time
 
 from hingecopter.control.flight import FlightController
@@ -17,7 +18,7 @@ from hingecopter.nodes.base import ERROR, OK, WARN, Diagnosis, GraphNode
 from hingecopter.nodes.cadence import Cadence
 from hingecopter.nodes.parameters import fleet_from, setup_from
 from hingecopter.nodes.process import Process
-from hingecopter.nodes.roll_call import Presence, Roll
+from hingecopter.nodes.roll_call import DOMAIN_TAKEN, Presence, Roll
 from hingecopter.nodes.services import RequestServices
 from hingecopter.nodes.stop import EmergencyStop
 from hingecopter.recording import topics
@@ -35,7 +36,7 @@ from hingecopter.recording.stamps import NANOSECONDS
 BYPASS_AFTER = 3
 ABORT_AFTER = 25
 
-_LOOK_AROUND = 1.0  # s, to find another controller before the first command
+_LOOK_AROUND = 1.0  # s, to find a controller on another computer before the first command
 _LONGEST_START = 20.0  # s, to wait for the nodes of `await_nodes`
 _EMERGENCIES = (FlightMode.EMERGENCY_LANDING, FlightMode.BLIND_DESCENT)
 _MOTORS_OFF = (FlightMode.DISARMED, FlightMode.STOPPING)
@@ -46,6 +47,7 @@ class ControllerNode(GraphNode):
 
     def __init__(self, process: Process) -> None:
         super().__init__(process, "controller")
+        self._claim_domain()
         self._setup = setup_from(self.setting)
         self._fleet = fleet_from(self.setting).model_dump(mode="json")
         self._physics = self.setting("plant") if self.clock.simulated else ""
@@ -85,6 +87,16 @@ class ControllerNode(GraphNode):
             self._on_failure(report)
         process.add_poll(self._poll)
 
+    def _claim_domain(self) -> None:
+        """Refuse to be a second controller. Discovery tells too, but late on a busy computer."""
+        claim = socket.socket(socket.AF_UNIX)
+        self.process.on_close(claim.close)
+        try:
+            # An abstract name, which the kernel frees however its process ends.
+            claim.bind(f"\0hingecopter-controller-{self.context.get_domain_id()}")
+        except OSError:
+            raise InputError(DOMAIN_TAKEN) from None
+
     def _await_graph(self, names: list[str]) -> None:
         """Give the recorder time to connect, since a replay needs the very first tick."""
         roll = Roll(self)
@@ -93,10 +105,7 @@ class ControllerNode(GraphNode):
             lambda: roll.doubled() or not roll.unconnected(names), _LONGEST_START
         )
         if self.get_name() in roll.doubled():
-            raise InputError(
-                "another hingecopter controller is running on this ROS domain: "
-                "end it, or choose another ROS_DOMAIN_ID"
-            )
+            raise InputError(DOMAIN_TAKEN)
         if missing := roll.unconnected(names):
             self.get_logger().warning(f"starting without {', '.join(missing)}")
         roll.close()

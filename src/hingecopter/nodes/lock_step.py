@@ -12,7 +12,14 @@ from hingecopter.model.platform import MODULES
 from hingecopter.nodes.base import CLOCK_TOPIC, GraphNode, quality
 from hingecopter.nodes.clock import encode_clock
 from hingecopter.nodes.process import ShutdownRequested
-from hingecopter.nodes.roll_call import PROGRESS_TOPIC, Member, Presence, Roll, progress_in
+from hingecopter.nodes.roll_call import (
+    DOMAIN_TAKEN,
+    PROGRESS_TOPIC,
+    Member,
+    Presence,
+    Roll,
+    progress_in,
+)
 
 _LONGEST_START = 180.0  # s
 _REMINDER = 15.0  # s between two notes on who is still missing
@@ -57,10 +64,7 @@ class LockStep:
     def _missing(self, names: list[str]) -> list[str]:
         members = self._roll.members.values()
         if self._roll.doubled() or not all(m.simulated or m.name == names[0] for m in members):
-            raise InputError(
-                "another hingecopter graph is running on this ROS domain: "
-                "end it, or choose another ROS_DOMAIN_ID"
-            )
+            raise InputError(DOMAIN_TAKEN)
         if dead := [m.name for m in members if m.name in names and not m.is_alive()]:
             raise HingecopterError(f"{', '.join(dead)} ended before the flight began")
         unlinked = [f"module{m}" for m in range(MODULES) if self._member(f"module{m}") is None]

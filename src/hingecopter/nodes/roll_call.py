@@ -20,6 +20,10 @@ from hingecopter.nodes.clock import encode_clock, stamp_of
 
 ROLL_CALL_TOPIC = "_roll_call"  # ROS tools hide names that start with an underscore
 PROGRESS_TOPIC = "_progress"
+DOMAIN_TAKEN = (
+    "another hingecopter graph is running on this ROS domain: "
+    "end it, or choose another ROS_DOMAIN_ID"
+)
 _SETTLING = 1.0  # s without a change, after which an entry is checked only this often
 
 
