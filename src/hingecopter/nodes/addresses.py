@@ -35,6 +35,11 @@ def claim_radio_ports() -> list[int]:
     raise HingecopterError("no UDP ports from 61000 to 65000 are free for simulated Crazyflies")
 
 
+def claim_control(domain: int) -> socket.socket | None:
+    """The right to be this computer's one controller on a domain, unless another has it."""
+    return _claim(f"controller-{domain}", ())
+
+
 def _claim(name: str, ports: Iterable[int]) -> socket.socket | None:
     """A lock that ends with its process, if the name and the ports are free."""
     claim = socket.socket(socket.AF_UNIX)

@@ -1,6 +1,5 @@
 """The controller node: poses, telemetry and requests in; a command and a status out, at 100 Hz."""
 
-import socket
 import time
 
 from hingecopter.control.flight import FlightController
@@ -14,6 +13,7 @@ from hingecopter.control.signals import (
     Telemetry,
 )
 from hingecopter.errors import InputError
+from hingecopter.nodes.addresses import claim_control
 from hingecopter.nodes.base import ERROR, OK, WARN, Diagnosis, GraphNode
 from hingecopter.nodes.cadence import Cadence
 from hingecopter.nodes.parameters import fleet_from, setup_from
@@ -89,13 +89,10 @@ class ControllerNode(GraphNode):
 
     def _claim_domain(self) -> None:
         """Refuse to be a second controller. Discovery tells too, but late on a busy computer."""
-        claim = socket.socket(socket.AF_UNIX)
+        claim = claim_control(self.context.get_domain_id())
+        if claim is None:
+            raise InputError(DOMAIN_TAKEN)
         self.process.on_close(claim.close)
-        try:
-            # An abstract name, which the kernel frees however its process ends.
-            claim.bind(f"\0hingecopter-controller-{self.context.get_domain_id()}")
-        except OSError:
-            raise InputError(DOMAIN_TAKEN) from None
 
     def _await_graph(self, names: list[str]) -> None:
         """Give the recorder time to connect, since a replay needs the very first tick."""
