@@ -12,10 +12,8 @@ from hingecopter.analysis.series import SHUTDOWN_TIME, Mask
 from hingecopter.analysis.tracking import AIRBORNE, Tracking, resting_height
 from hingecopter.control.requests import Stop
 from hingecopter.control.signals import FlightMode, ModuleState
+from hingecopter.sim.referee import LOST_ANGLE, LOST_DISTANCE, LOST_SPEED
 
-LOST_DISTANCE = 1.0  # m
-LOST_ANGLE = 1.0  # rad
-LOST_SPEED = 1.5  # m/s, onto the floor
 NEAR_FLOOR = 0.05  # m
 SPEED_WINDOW = 0.04  # s over which a speed is taken, against the noise of mocap
 

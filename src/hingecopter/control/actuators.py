@@ -2,7 +2,7 @@
 
 import math
 
-from hingecopter.control.allocation.base import Allocation, module_capacities
+from hingecopter.control.allocation.base import AT_REST, Allocation, module_capacities
 from hingecopter.control.signals import Telemetry, Wrench
 from hingecopter.control.tuning import tuning_for
 from hingecopter.model.geometry import HINGE_AXES, TANGENTS
@@ -26,7 +26,7 @@ class ActuatorModel:
         self.thrust_lag = tuning.thrust_lag  # s
         self._hinge_lag, self._hinge_rise = tuning.hinge_lag, tuning.hinge_rise
         self.set_health(HEALTHY)
-        self.reset(Allocation((0.0,) * MODULES, (0.0,) * MODULES, (0.0,) * 6, False))
+        self.reset(AT_REST)
 
     def reset(self, allocation: Allocation) -> None:
         """Take the modules to be settled at an allocation."""

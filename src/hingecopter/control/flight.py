@@ -23,7 +23,7 @@ from hingecopter.control.supervisor import Situation, Supervisor
 from hingecopter.model.geometry import module_position
 from hingecopter.model.health import HEALTHY, keeps_hinge
 from hingecopter.model.platform import MODULES, PROPELLERS
-from hingecopter.model.rotations import ZERO, add, clip, cross, rotate
+from hingecopter.model.rotations import ZERO, add, clip, cross, is_rotation, rotate
 from hingecopter.model.setup import FlightSetup
 from hingecopter.model.trajectory import Reference
 
@@ -67,10 +67,7 @@ class FlightController:
 
     def on_pose(self, pose: Pose) -> None:
         """Take in a mocap sample. One that is not a finite pose counts as missing."""
-        if (
-            math.isfinite(pose.time + sum(pose.position))
-            and 0.5 < math.hypot(*pose.orientation) < 2
-        ):
+        if math.isfinite(pose.time + sum(pose.position)) and is_rotation(pose.orientation):
             self._monitor.on_pose(pose.time)
             self._law.estimator.correct(pose)
 

@@ -71,10 +71,11 @@ class AttitudeGovernor:
             lean = min(self._cap, self._lean)
             if self._time_in_reach > _SETTLING or (self._time_in_reach and self.given_up):
                 self._edge = lean
-            most = _QUICK_RETREAT if self._retreated < _QUICK_REACH else _SLOW_RETREAT
-            step = min(_RETREAT * excess, most) * dt
             if self._since_failure < _SETTLING:  # the reach may have shrunk by any amount
                 step = _FAILURE_HASTE * _RETREAT * excess * dt
+            else:
+                most = _QUICK_RETREAT if self._retreated < _QUICK_REACH else _SLOW_RETREAT
+                step = min(_RETREAT * excess, most) * dt
             self._cap, self._retreated = max(lean - step, 0.0), self._retreated + step
             self._time_in_reach = 0.0
         else:

@@ -7,6 +7,7 @@ from hingecopter.model.rotations import (
     add,
     angle_between,
     difference,
+    is_rotation,
     levelled,
     scale,
     turned,
@@ -151,10 +152,7 @@ class Streamed:
 
 def stream_fault(reference: Reference, last: Reference) -> str:
     """Why a streamed reference cannot follow the last one; empty if it can."""
-    if (
-        not math.isfinite(sum(map(sum, reference)))
-        or not 0.5 < math.hypot(*reference.orientation) < 2
-    ):
+    if not math.isfinite(sum(map(sum, reference))) or not is_rotation(reference.orientation):
         return "it is not a finite pose"
     if (
         math.dist(reference.position, last.position) > _MAX_JUMP

@@ -4,7 +4,7 @@ import math
 from operator import truediv
 
 from hingecopter.control.actuators import ActuatorModel
-from hingecopter.control.allocation.base import Allocation, Allocator
+from hingecopter.control.allocation.base import AT_REST, Allocation, Allocator
 from hingecopter.control.allocation.force_decomposition import ForceDecomposition
 from hingecopter.control.allocation.nullspace import Nullspace
 from hingecopter.control.allocation.unified import Unified
@@ -16,21 +16,23 @@ from hingecopter.control.pair import RemainingPair
 from hingecopter.control.signals import CONTROL_PERIOD, FrameState, Wrench
 from hingecopter.control.tuning import tuning_for
 from hingecopter.model.health import HEALTHY, Health, keeps_hinge
-from hingecopter.model.platform import GRAVITY, MODULES, Platform
-from hingecopter.model.rotations import ZERO, Quaternion, add, clip, tilt, unrotate
+from hingecopter.model.platform import GRAVITY, Platform
+from hingecopter.model.rotations import ZERO, Quaternion, add, clip, scale, tilt, unrotate
 from hingecopter.model.setup import FlightSetup
 from hingecopter.model.trajectory import Reference
 
-_AT_REST = Allocation((0.0,) * MODULES, (0.0,) * MODULES, (0.0,) * 6, saturated=False)
 _UP = (0.0, 0.0, 1.0)
 _LEAST_LIFT = 0.15  # of the weight: with less, hinges would turn over to push down
 
 
-def hover_allocation(platform: Platform, orientation: Quaternion, share: float = 1.0) -> Allocation:
-    """The least-squares allocation that carries a share of the weight at an attitude."""
+def _lifting(allocator: Allocator, lift: float, orientation: Quaternion) -> Allocation:
     up = unrotate(orientation, _UP)
-    wrench = (*(share * platform.weight * part for part in up), *ZERO)
-    return ForceDecomposition(platform).allocate(wrench, up, _AT_REST, CONTROL_PERIOD)
+    return allocator.allocate((*scale(up, lift), *ZERO), up, AT_REST, CONTROL_PERIOD)
+
+
+def hover_allocation(platform: Platform, orientation: Quaternion) -> Allocation:
+    """The least-squares allocation that carries the weight at an attitude."""
+    return _lifting(ForceDecomposition(platform), platform.weight, orientation)
 
 
 class ControlLaw:
@@ -81,13 +83,12 @@ class ControlLaw:
 
     def rest(self) -> None:
         """The motors are off."""
-        self._begin(_AT_REST)
+        self._begin(AT_REST)
 
     def spool_up(self, state: FrameState, share: float) -> None:
         """On the floor: push straight up with a share of the weight."""
-        up = unrotate(state.orientation, _UP)
-        wrench = (*(share * self._setup.platform.weight * part for part in up), *ZERO)
-        self._begin(self._least_squares.allocate(wrench, up, _AT_REST, CONTROL_PERIOD))
+        lift = share * self._setup.platform.weight
+        self._begin(_lifting(self._least_squares, lift, state.orientation))
         self.estimator.forget_disturbance()
 
     def start_in_air(self, orientation: Quaternion) -> None:

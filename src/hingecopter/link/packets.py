@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from hingecopter.control.signals import Command, ModuleState, Order, Telemetry
 from hingecopter.errors import PacketError
-from hingecopter.model.rotations import Quaternion, wrap
+from hingecopter.model.rotations import Quaternion, is_rotation, wrap
 
 PROTOCOL_VERSION = 1
 MAX_PACKET_SIZE = 30
@@ -52,7 +52,7 @@ def encode_setpoint(command: Command, module: int) -> bytes:
     """One module's packet. A command with a number that is not finite is sent as IDLE or STOP."""
     own = command.modules[module]
     total = sum(own[:5]) + sum(own.velocity) + command.height
-    if not (math.isfinite(total) and 0.5 < math.hypot(*command.orientation) < 2):
+    if not (math.isfinite(total) and is_rotation(command.orientation)):
         order = Order.STOP if command.order == Order.STOP else Order.IDLE
         return _SETPOINT.pack(_header(_SETPOINT_KIND), command.sequence & 0xFF, order, *[0] * 6,
                               0x4000 | 0x8000, 0x4000 | 0x8000, 0x4000, 0, 0, 0, 0)  # fmt: skip

@@ -50,6 +50,11 @@ def inverse(q: Quaternion) -> Quaternion:
     return (-q[0], -q[1], -q[2], q[3])
 
 
+def is_rotation(q: Quaternion) -> bool:
+    """Whether q is finite and near enough to unit length to be meant as a rotation."""
+    return 0.5 < math.hypot(*q) < 2
+
+
 def normalized(q: Quaternion) -> Quaternion:
     """q at unit length."""
     length = math.hypot(*q)

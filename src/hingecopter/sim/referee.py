@@ -6,9 +6,9 @@ from hingecopter.control.signals import FrameState
 from hingecopter.model.rotations import angle_between
 from hingecopter.model.trajectory import Reference
 
-MAX_DISTANCE = 1.0  # m
-MAX_ANGLE = 1.0  # rad
-MAX_TOUCHDOWN_SPEED = 1.5  # m/s
+LOST_DISTANCE = 1.0  # m
+LOST_ANGLE = 1.0  # rad
+LOST_SPEED = 1.5  # m/s, onto the floor
 
 
 class ErrorStatistics:
@@ -45,14 +45,14 @@ class Referee:
         if scored:
             self.position.add(distance)
             self.attitude.add(angle)
-        if not distance < MAX_DISTANCE:
+        if not distance < LOST_DISTANCE:
             self._lose(f"{distance:.2f} m from the reference")
-        elif not angle < MAX_ANGLE:
+        elif not angle < LOST_ANGLE:
             self._lose(f"{angle:.2f} rad from the reference")
 
     def check_touchdown(self, speed: float | None) -> None:
         """Check the fastest meeting with the floor so far, in m/s."""
-        if speed is not None and speed > MAX_TOUCHDOWN_SPEED:
+        if speed is not None and speed > LOST_SPEED:
             self._lose(f"met the floor at {speed:.2f} m/s")
 
     def _lose(self, reason: str) -> None:

@@ -44,6 +44,9 @@ class Allocation(NamedTuple):
     torques_z: Sequence[float] = NO_TORQUES
 
 
+AT_REST = Allocation((0.0,) * MODULES, (0.0,) * MODULES, (0.0,) * 6, saturated=False)
+
+
 class Allocator(Protocol):
     """A method of allocation."""
 

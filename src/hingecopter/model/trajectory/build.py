@@ -7,7 +7,16 @@ from itertools import pairwise
 from hingecopter.errors import InputError
 from hingecopter.model.document import Document
 from hingecopter.model.memo import remembers_last
-from hingecopter.model.rotations import ZERO, Vector, add, from_rpy, normalized, scale, to_rpy
+from hingecopter.model.rotations import (
+    ZERO,
+    Vector,
+    add,
+    from_rpy,
+    is_rotation,
+    normalized,
+    scale,
+    to_rpy,
+)
 from hingecopter.model.trajectory.polynomial import PolynomialTrajectory
 from hingecopter.model.trajectory.reference import Reference, Trajectory
 from hingecopter.model.trajectory.shapes import LapTrajectory, SweepTrajectory
@@ -59,7 +68,7 @@ def sampled_spec(
 
 def _rpy(orientation: Sequence[float]) -> Vector:
     x, y, z, w = map(float, orientation)
-    if not 0.5 < math.hypot(x, y, z, w) < 2:
+    if not is_rotation((x, y, z, w)):
         raise InputError(f"reference: {(x, y, z, w)} is not a unit quaternion")
     return to_rpy(normalized((x, y, z, w)))
 
